@@ -1,0 +1,22 @@
+//! What a running program has: memory, a console, a library and limits.
+//!
+//! Every engine runs on one [`Machine`], so they cannot disagree about any of these.
+//! This crate is internal to Tercet and knows nothing of the compiler above it.
+
+mod console;
+mod fault;
+mod heap;
+pub mod library;
+mod limits;
+mod machine;
+pub mod memory;
+mod value;
+
+pub use console::Console;
+pub use fault::{Fault, Stop};
+pub use heap::Heap;
+pub use library::{Effect, Routine};
+pub use limits::{Limits, MAXIMUM_CALL_DEPTH, Timer};
+pub use machine::Machine;
+pub use memory::Memory;
+pub use value::{Type, Value, from_real, to_real};

@@ -1,0 +1,38 @@
+//! The state of one run, whichever engine drives it.
+
+use crate::{Console, Fault, Heap, Limits, Memory, Timer, library};
+
+pub struct Machine<'io> {
+    pub memory: Memory,
+    pub heap: Heap,
+    pub console: Console<'io>,
+    pub timer: Timer,
+    pub library: library::State,
+}
+
+impl<'io> Machine<'io> {
+    /// A machine with zeroed memory, whose static variables end at `static_end`.
+    /// The time limit counts from now.
+    pub fn new(
+        static_end: u64,
+        limits: &Limits,
+        mut console: Console<'io>,
+    ) -> Result<Machine<'io>, Fault> {
+        let memory = Memory::new(static_end, limits.memory)?;
+        let heap = Heap::new(static_end..memory.stack_limit());
+        if let Some(bytes) = limits.output {
+            console.limit_output(bytes);
+        }
+        let timer = limits.time.map(Timer::start).transpose()?.unwrap_or_default();
+        Ok(Machine { memory, heap, console, timer, library: library::State::default() })
+    }
+
+    /// Takes `size` zeroed bytes from the stack that ends at `top`, and gives their address.
+    pub fn push_frame(&mut self, top: u64, size: u32) -> Result<u64, Fault> {
+        let frame =
+            top.checked_sub(size.into()).filter(|&frame| frame >= self.memory.stack_limit());
+        let frame = frame.ok_or(Fault::CallDepth)?;
+        self.memory.bytes_mut(frame as i64, size.into())?.fill(0);
+        Ok(frame)
+    }
+}

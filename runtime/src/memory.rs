@@ -1,0 +1,170 @@
+//! The region that a program lives in. Its addresses are offsets into this region.
+//!
+//! ```text
+//! 0        FIRST_ADDRESS                       stack_limit       size
+//! | no access | static variables | heap →      |        ← stack  | no access …
+//! ```
+
+use std::ops::Range;
+
+use region::{Allocation, Protection};
+
+use crate::{Fault, Type, Value, from_real, to_real};
+
+/// The lowest valid address. An access below it is taken for a null pointer plus an offset.
+pub const FIRST_ADDRESS: u64 = 64 << 10;
+
+/// The largest region. Function addresses lie above it.
+pub const MAXIMUM_SIZE: u64 = 3 << 30;
+
+/// Address space that a guarded region reserves: a 32-bit address plus a 32-bit offset.
+pub const RESERVATION: u64 = 8 << 30;
+
+/// A multiple of every host's page size.
+const PAGE: u64 = 64 << 10;
+
+pub struct Memory {
+    allocation: Allocation,
+    size: u64,
+    stack_limit: u64,
+}
+
+impl Memory {
+    /// A zeroed region of `limit` bytes, or fewer if the host refuses that many.
+    pub(crate) fn new(static_end: u64, limit: u64) -> Result<Memory, Fault> {
+        let least = static_end.next_multiple_of(PAGE) + 2 * PAGE;
+        let mut size = (FIRST_ADDRESS + limit.min(MAXIMUM_SIZE)).next_multiple_of(PAGE);
+        while size >= least {
+            if let Some(allocation) = map(RESERVATION, size).or_else(|| map(size, size)) {
+                let stack_size = ((size - static_end) / 4).next_multiple_of(PAGE);
+                return Ok(Memory { allocation, size, stack_limit: size - stack_size });
+            }
+            size = (size / 2).next_multiple_of(PAGE);
+        }
+        Err(Fault::MemoryLimit)
+    }
+
+    /// The end of the valid addresses, where the stack starts.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// The lowest address that the stack may reach.
+    pub fn stack_limit(&self) -> u64 {
+        self.stack_limit
+    }
+
+    /// Whether every invalid address below [`RESERVATION`] faults in hardware.
+    pub fn is_guarded(&self) -> bool {
+        self.allocation.len() as u64 >= RESERVATION
+    }
+
+    /// The host address of address 0.
+    pub fn base(&mut self) -> *mut u8 {
+        self.allocation.as_mut_ptr()
+    }
+
+    /// The error for an access at an address that is not valid.
+    pub fn fault_at(address: Value) -> Fault {
+        if (address as u64) < FIRST_ADDRESS { Fault::NullPointer } else { Fault::WildPointer }
+    }
+
+    #[inline]
+    pub fn bytes(&self, address: Value, length: u64) -> Result<&[u8], Fault> {
+        Ok(&self.valid()[self.locate(address, length)?])
+    }
+
+    #[inline]
+    pub fn bytes_mut(&mut self, address: Value, length: u64) -> Result<&mut [u8], Fault> {
+        let range = self.locate(address, length)?;
+        Ok(&mut self.valid_mut()[range])
+    }
+
+    /// Everything from `address` to the end, for data whose length is not known yet.
+    pub fn bytes_from(&self, address: Value) -> Result<&[u8], Fault> {
+        Ok(&self.valid()[self.locate(address, 1)?.start..])
+    }
+
+    pub fn write(&mut self, address: Value, bytes: &[u8]) -> Result<(), Fault> {
+        self.bytes_mut(address, bytes.len() as u64)?.copy_from_slice(bytes);
+        Ok(())
+    }
+
+    /// Copies `length` bytes. The two places may overlap.
+    pub fn copy(&mut self, to: Value, from: Value, length: u64) -> Result<(), Fault> {
+        let (source, target) = (self.locate(from, length)?, self.locate(to, length)?);
+        self.valid_mut().copy_within(source, target.start);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn load(&self, ty: Type, address: Value) -> Result<Value, Fault> {
+        let bits = match *self.bytes(address, ty.size().into())? {
+            [a] => Value::from(a),
+            [a, b] => Value::from(u16::from_le_bytes([a, b])),
+            [a, b, c, d] => Value::from(u32::from_le_bytes([a, b, c, d])),
+            [a, b, c, d, e, f, g, h] => Value::from_le_bytes([a, b, c, d, e, f, g, h]),
+            _ => 0,
+        };
+        Ok(match ty {
+            Type::F32 => from_real(f32::from_bits(bits as u32).into()),
+            _ => ty.wrap(bits),
+        })
+    }
+
+    #[inline]
+    pub fn store(&mut self, ty: Type, address: Value, value: Value) -> Result<(), Fault> {
+        let bytes = encode(ty, value);
+        // A constant length in each arm turns the copy into one machine instruction.
+        match ty.size() {
+            1 => self.write(address, &bytes[..1]),
+            2 => self.write(address, &bytes[..2]),
+            4 => self.write(address, &bytes[..4]),
+            _ => self.write(address, &bytes),
+        }
+    }
+
+    /// Where the bytes at `address` are among the valid ones.
+    #[inline]
+    fn locate(&self, address: Value, length: u64) -> Result<Range<usize>, Fault> {
+        let start = address as u64;
+        if start < FIRST_ADDRESS || start > self.size || length > self.size - start {
+            return Err(Memory::fault_at(address));
+        }
+        let offset = (start - FIRST_ADDRESS) as usize;
+        Ok(offset..offset + length as usize)
+    }
+
+    #[inline]
+    fn valid(&self) -> &[u8] {
+        let start = self.allocation.as_ptr::<u8>().wrapping_add(FIRST_ADDRESS as usize);
+        // SAFETY: `map` made exactly these bytes readable, and they live as long as `self`.
+        unsafe { std::slice::from_raw_parts(start, (self.size - FIRST_ADDRESS) as usize) }
+    }
+
+    #[inline]
+    fn valid_mut(&mut self) -> &mut [u8] {
+        let start = self.base().wrapping_add(FIRST_ADDRESS as usize);
+        // SAFETY: as in `valid`; they are writable too, and `&mut self` makes this the only view.
+        unsafe { std::slice::from_raw_parts_mut(start, (self.size - FIRST_ADDRESS) as usize) }
+    }
+}
+
+/// The bytes that stand for `value` in memory: the first `ty.size()` of these.
+#[inline]
+pub fn encode(ty: Type, value: Value) -> [u8; 8] {
+    match ty {
+        Type::F32 => u64::from((to_real(value) as f32).to_bits()).to_le_bytes(),
+        _ => value.to_le_bytes(),
+    }
+}
+
+/// Reserves `reserved` bytes and opens those from [`FIRST_ADDRESS`] to `size`.
+fn map(reserved: u64, size: u64) -> Option<Allocation> {
+    let allocation = region::alloc(reserved.try_into().ok()?, Protection::NONE).ok()?;
+    let start = allocation.as_ptr::<u8>().wrapping_add(FIRST_ADDRESS as usize);
+    // SAFETY: the pages lie inside the allocation just made, to which nothing else refers.
+    unsafe { region::protect(start, (size - FIRST_ADDRESS) as usize, Protection::READ_WRITE) }
+        .ok()?;
+    Some(allocation)
+}
