@@ -1,0 +1,106 @@
+//! Finds a program's inputs: the variables that it may read before it assigns them.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::flow::{Block, FlowGraph};
+use crate::{Function, Global, Home, Program, Role, Span, Variable};
+
+/// The inputs of the main program in order of first appearance, each with such a read.
+pub fn inputs(program: &Program) -> Vec<(Global, Span)> {
+    let function = &program.functions[program.entry];
+    let mut search = Search { function, mask: SecondaryMap::new(), reads: SecondaryMap::new() };
+    let assigned = search.scan_opening();
+    let visible = function.variables.iter().filter_map(|(variable, data)| match data.home {
+        Home::Global(global) if program.globals[global].role == Role::Visible => {
+            Some((variable, global))
+        }
+        _ => None,
+    });
+    let visible: Vec<_> = visible.collect();
+    let undecided = visible.iter().map(|&(variable, _)| variable);
+    let undecided: Vec<_> = undecided
+        .filter(|&variable| !assigned[variable] && search.reads[variable].is_none())
+        .collect();
+    if !undecided.is_empty() {
+        let graph = FlowGraph::new(function);
+        undecided.chunks(u128::BITS as usize).for_each(|group| search.follow(&graph, group));
+    }
+    let mut found: Vec<_> = visible
+        .iter()
+        .filter_map(|&(variable, global)| Some((global, search.reads[variable]?)))
+        .collect();
+    found.sort();
+    found
+}
+
+struct Search<'a> {
+    function: &'a Function,
+    /// The bit of each variable in the group being followed.
+    mask: SecondaryMap<Variable, u128>,
+    /// The first read of each variable that no assignment is sure to precede.
+    reads: SecondaryMap<Variable, Option<Span>>,
+}
+
+impl Search<'_> {
+    /// Settles what the code before the first jump can, and tells what that code assigns.
+    fn scan_opening(&mut self) -> SecondaryMap<Variable, bool> {
+        let mut assigned = SecondaryMap::<Variable, bool>::new();
+        for quad in &self.function.code {
+            quad.instruction.for_each_operand(|operand| {
+                if let Some(variable) = operand.variable().filter(|&variable| !assigned[variable]) {
+                    self.note_read(variable, quad.span);
+                }
+            });
+            if let Some(result) = quad.instruction.result() {
+                assigned[result] = true;
+            }
+            if quad.instruction.ends_block() {
+                break;
+            }
+        }
+        assigned
+    }
+
+    /// Carries the set of variables that may be unassigned along every path. A machine word
+    /// of them goes at a time, so that memory does not grow as blocks times variables.
+    fn follow(&mut self, graph: &FlowGraph, group: &[Variable]) {
+        for (bit, &variable) in group.iter().enumerate() {
+            self.mask[variable] = 1 << bit;
+        }
+        let mut arriving = SecondaryMap::<Block, u128>::new();
+        arriving[FlowGraph::ENTRY] = u128::MAX >> (u128::BITS as usize - group.len());
+        // Taking the earliest block first visits most of them once.
+        let mut pending = std::collections::BTreeSet::from([FlowGraph::ENTRY]);
+        while let Some(block) = pending.pop_first() {
+            let leaving = self.cross(graph, block, arriving[block]);
+            for &successor in &graph.blocks[block].successors {
+                if leaving & !arriving[successor] != 0 {
+                    arriving[successor] |= leaving;
+                    pending.insert(successor);
+                }
+            }
+        }
+        group.iter().for_each(|&variable| self.mask[variable] = 0);
+    }
+
+    fn cross(&mut self, graph: &FlowGraph, block: Block, mut unassigned: u128) -> u128 {
+        for quad in &self.function.code[graph.blocks[block].quads.clone()] {
+            quad.instruction.for_each_operand(|operand| {
+                if let Some(variable) =
+                    operand.variable().filter(|&variable| unassigned & self.mask[variable] != 0)
+                {
+                    self.note_read(variable, quad.span);
+                }
+            });
+            if let Some(result) = quad.instruction.result() {
+                unassigned &= !self.mask[result];
+            }
+        }
+        unassigned
+    }
+
+    fn note_read(&mut self, variable: Variable, span: Span) {
+        let first = &mut self.reads[variable];
+        *first = Some(first.map_or(span, |earlier| earlier.min(span)));
+    }
+}

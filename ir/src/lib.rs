@@ -1,0 +1,27 @@
+//! Three-address code: its data, its listings, its analyses and its interpreter.
+//!
+//! This crate is internal to Tercet. It knows no source language and nothing of Cranelift.
+
+pub mod analysis;
+pub mod arithmetic;
+mod diagnostic;
+pub mod flow;
+mod image;
+pub mod inputs;
+mod instruction;
+pub mod interpreter;
+pub mod listing;
+mod names;
+mod operator;
+pub mod optimise;
+mod program;
+pub mod verify;
+pub mod view;
+
+pub use diagnostic::{Diagnostic, Severity, Span, abbreviate};
+pub use image::{Image, RunError, function_address, function_at};
+pub use instruction::{Bits, Call, Callee, Instruction, JumpTable, Operand, Place, Quad, Test};
+pub use names::{Name, Names};
+pub use operator::{BinaryOperator, Relation, UnaryOperator};
+pub use program::*;
+pub use tercet_runtime::{Type, Value};

@@ -1,0 +1,133 @@
+//! Gives every variable and label of a function a name that nothing else in it has.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Style;
+use crate::{Function, Global, Home, Label, Name, Program, Role, Variable};
+
+pub struct Naming<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    style: &'a Style,
+    /// A temporary's number, or the suffix that tells a variable from an earlier namesake.
+    variable_numbers: SecondaryMap<Variable, u32>,
+    label_numbers: SecondaryMap<Label, u32>,
+}
+
+/// What the namings of all the functions in one listing share.
+pub(super) struct Namespace {
+    /// The numbers that a user's name has already joined to each prefix.
+    taken_temporaries: FxHashSet<u32>,
+    taken_labels: FxHashSet<u32>,
+    global_suffixes: SecondaryMap<Global, u32>,
+    /// The last suffix given to a global of each name.
+    last_suffixes: FxHashMap<Name, u32>,
+}
+
+impl Namespace {
+    pub(super) fn new(program: &Program, style: &Style) -> Namespace {
+        let taken = |prefix: &str| -> FxHashSet<u32> {
+            let numbers = program.names.texts().filter_map(|text| text.strip_prefix(prefix));
+            numbers
+                .filter(|digits| !digits.starts_with('0'))
+                .filter_map(|digits| digits.parse().ok())
+                .collect()
+        };
+        let mut last_suffixes = FxHashMap::default();
+        let mut global_suffixes = SecondaryMap::new();
+        for (global, data) in program.globals.iter().filter(|(_, data)| data.role != Role::Literal)
+        {
+            global_suffixes[global] = next_suffix(program, data.name, &mut last_suffixes, None);
+        }
+        Namespace {
+            taken_temporaries: taken(&style.temporary_prefix),
+            taken_labels: taken(&style.label_prefix),
+            global_suffixes,
+            last_suffixes,
+        }
+    }
+}
+
+/// Suffix 0 is the bare name. After it come `_2`, `_3` and so on, but none that a user wrote.
+fn next_suffix(
+    program: &Program,
+    name: Name,
+    last: &mut FxHashMap<Name, u32>,
+    outer: Option<u32>,
+) -> u32 {
+    let is_free =
+        |suffix: &u32| program.names.find(&format!("{}_{suffix}", &program.names[name])).is_none();
+    let previous = last.get(&name).copied().or(outer);
+    let suffix = previous.and_then(|previous| (previous.max(1) + 1..).find(is_free)).unwrap_or(0);
+    last.insert(name, suffix);
+    suffix
+}
+
+fn next_number(last: &mut u32, taken: &FxHashSet<u32>) -> u32 {
+    *last += 1;
+    while !taken.is_empty() && taken.contains(last) {
+        *last += 1;
+    }
+    *last
+}
+
+impl<'a> Naming<'a> {
+    pub(super) fn new(
+        program: &'a Program,
+        function: &'a Function,
+        style: &'a Style,
+        space: &Namespace,
+    ) -> Self {
+        // A local may hide a global, unless this function uses both.
+        let used_globals =
+            function.variables.values().filter(|data| matches!(data.home, Home::Global(_)));
+        let used_globals: FxHashSet<Name> =
+            used_globals.filter_map(|data| data.name.expand()).collect();
+        let mut last_suffixes = FxHashMap::default();
+        let (mut last_temporary, mut last_label) = (0, 0);
+        let mut variable_numbers = SecondaryMap::with_capacity(function.variables.len());
+        for (variable, data) in &function.variables {
+            variable_numbers[variable] = match (data.home, data.name.expand()) {
+                (Home::Global(global), _) => space.global_suffixes[global],
+                (_, Some(name)) => {
+                    let outer =
+                        space.last_suffixes.get(&name).filter(|_| used_globals.contains(&name));
+                    next_suffix(program, name, &mut last_suffixes, outer.copied())
+                }
+                (_, None) => next_number(&mut last_temporary, &space.taken_temporaries),
+            };
+        }
+        last_suffixes.clear();
+        let mut label_numbers = SecondaryMap::with_capacity(function.labels.len());
+        for (label, data) in function.labels.iter().filter(|(_, data)| !data.is_unneeded) {
+            label_numbers[label] = match data.name.expand() {
+                Some(name) => next_suffix(program, name, &mut last_suffixes, None),
+                None => next_number(&mut last_label, &space.taken_labels),
+            };
+        }
+        Naming { program, function, style, variable_numbers, label_numbers }
+    }
+
+    #[inline]
+    pub fn write_variable(&self, variable: Variable, out: &mut String) {
+        let name = self.function.variables[variable].name.expand();
+        self.write(name, &self.style.temporary_prefix, self.variable_numbers[variable], out);
+    }
+
+    #[inline]
+    pub fn write_label(&self, label: Label, out: &mut String) {
+        let name = self.function.labels[label].name.expand();
+        self.write(name, &self.style.label_prefix, self.label_numbers[label], out);
+    }
+
+    #[inline]
+    fn write(&self, name: Option<Name>, prefix: &str, number: u32, out: &mut String) {
+        match name {
+            Some(name) if number == 0 => return out.push_str(&self.program.names[name]),
+            Some(name) => out.extend([&self.program.names[name], "_"]),
+            None => out.push_str(prefix),
+        }
+        out.push_str(itoa::Buffer::new().format(number));
+    }
+}

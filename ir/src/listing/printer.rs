@@ -1,0 +1,427 @@
+//! Prints quads as three-address statements.
+//!
+//! A quad is usually one line. A call is several, and a label in a numbered listing is none.
+
+use std::fmt::Write as _;
+use std::io;
+
+use cranelift_entity::SecondaryMap;
+use tercet_runtime::library::basic::{READ, WRITE};
+use tercet_runtime::to_real;
+
+use super::Style;
+use super::naming::{Namespace, Naming};
+use crate::{
+    Call, Callee, Function, FunctionId, Home, Instruction, Label, Operand, Place, Program, Quad,
+    Relation, Role, Test, Type, Variable,
+};
+
+/// How much text is gathered before it is handed to the writer.
+const CHUNK: usize = 32 << 10;
+
+pub fn write_listing(
+    program: &Program,
+    style: &Style,
+    writer: &mut dyn io::Write,
+) -> io::Result<()> {
+    let mut out = String::with_capacity(2 * CHUNK);
+    for (index, printer) in Printer::for_each_function(program, style).enumerate() {
+        if index > 0 {
+            out.push('\n');
+        }
+        let mut number = printer.first_number;
+        printer.write_opening(&mut number, &mut out);
+        for quad in &printer.function.code {
+            printer.write_quad(quad, &mut number, &mut out);
+            if out.len() >= CHUNK {
+                writer.write_all(out.as_bytes())?;
+                out.clear();
+            }
+        }
+        printer.write_closing(&mut number, &mut out);
+    }
+    writer.write_all(out.as_bytes())
+}
+
+/// Prints the code of one function.
+pub struct Printer<'a> {
+    program: &'a Program,
+    pub id: FunctionId,
+    pub function: &'a Function,
+    style: &'a Style,
+    pub naming: Naming<'a>,
+    /// The number of the function's first line, in a numbered listing.
+    pub first_number: u32,
+    /// The number of the line that each label stands for.
+    label_lines: SecondaryMap<Label, u32>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn for_each_function(
+        program: &'a Program,
+        style: &'a Style,
+    ) -> impl Iterator<Item = Printer<'a>> {
+        let space = Namespace::new(program, style);
+        let mut number = style.first_number.unwrap_or(0);
+        program.functions.iter().map(move |(id, function)| {
+            let naming = Naming::new(program, function, style, &space);
+            let label_lines = SecondaryMap::new();
+            let mut printer =
+                Printer { program, id, function, style, naming, first_number: number, label_lines };
+            if style.first_number.is_some() {
+                printer.number_labels(&mut number);
+            }
+            printer
+        })
+    }
+
+    /// Counts lines by printing them, so that the count cannot disagree with the listing.
+    fn number_labels(&mut self, number: &mut u32) {
+        let mut scratch = String::new();
+        self.write_opening(number, &mut scratch);
+        for quad in &self.function.code {
+            if let Instruction::Label(label) = quad.instruction {
+                self.label_lines[label] = *number;
+            }
+            scratch.clear();
+            self.write_quad(quad, number, &mut scratch);
+        }
+        self.write_closing(number, &mut scratch);
+    }
+
+    fn is_main(&self) -> bool {
+        self.id == self.program.entry
+    }
+
+    /// Writes what precedes the code. `number` is that of the next line, here and below.
+    pub fn write_opening(&self, number: &mut u32, out: &mut String) {
+        if self.is_main() {
+            return;
+        }
+        out.extend(["function ", &self.program.names[self.function.name], "("]);
+        separated(&self.function.parameters, out, |&parameter, out| {
+            self.naming.write_variable(parameter, out)
+        });
+        out.push_str(")\n");
+        if self.style.push_calls {
+            for &parameter in self.function.parameters.iter().rev() {
+                self.write_keyword_line("pop ", parameter.into(), number, out);
+            }
+        }
+    }
+
+    pub fn write_closing(&self, number: &mut u32, out: &mut String) {
+        // A jump to the very end needs a line to name.
+        let last = self.function.code.iter().rfind(|quad| !self.is_hidden(quad));
+        if self.style.first_number.is_some()
+            && last.is_some_and(|quad| matches!(quad.instruction, Instruction::Label(_)))
+        {
+            self.start_line(number, out);
+            out.push_str(if self.is_main() { "halt\n" } else { "return\n" });
+        }
+        if !self.is_main() {
+            out.extend(["end ", &self.program.names[self.function.name], "\n"]);
+        }
+    }
+
+    fn is_hidden(&self, quad: &Quad) -> bool {
+        self.program.is_bare_value
+            && self.is_main()
+            && matches!(quad.instruction, Instruction::Return(_))
+    }
+
+    /// Writes the whole lines of one quad.
+    #[inline]
+    pub fn write_quad(&self, quad: &Quad, number: &mut u32, out: &mut String) {
+        match quad.instruction {
+            _ if self.is_hidden(quad) => return,
+            Instruction::Label(_) if self.style.first_number.is_some() => return,
+            Instruction::Label(_) => {}
+            Instruction::Call { result, ref call } if !is_statement(call, result) => {
+                return self.write_call_lines(result, call, number, out);
+            }
+            _ => self.start_line(number, out),
+        }
+        self.write_statement(quad, out);
+        out.push('\n');
+    }
+
+    #[inline]
+    fn start_line(&self, number: &mut u32, out: &mut String) {
+        match self.style.first_number {
+            Some(_) => out.extend([itoa::Buffer::new().format(*number), ": "]),
+            None => out.push('\t'),
+        }
+        *number = number.wrapping_add(1);
+    }
+
+    fn write_keyword_line(
+        &self,
+        keyword: &str,
+        operand: Operand,
+        number: &mut u32,
+        out: &mut String,
+    ) {
+        self.start_line(number, out);
+        out.push_str(keyword);
+        self.write_operand(operand, out);
+        out.push('\n');
+    }
+
+    fn write_call_lines(
+        &self,
+        result: Option<Variable>,
+        call: &Call,
+        number: &mut u32,
+        out: &mut String,
+    ) {
+        let pushes = self.style.push_calls;
+        for &argument in &call.arguments {
+            self.write_keyword_line(if pushes { "push " } else { "param " }, argument, number, out);
+        }
+        self.start_line(number, out);
+        if let Some(result) = result.filter(|_| !pushes) {
+            self.write_result(result, out);
+        }
+        out.push_str("call ");
+        self.write_callee(&call.callee, out);
+        out.extend([", ", itoa::Buffer::new().format(call.arguments.len()), "\n"]);
+        if let Some(result) = result.filter(|_| pushes) {
+            self.write_keyword_line("pop ", result.into(), number, out);
+        }
+    }
+
+    /// Writes a quad on one line, without margin or line end. A call shows its arguments.
+    #[inline]
+    pub fn write_statement(&self, quad: &Quad, out: &mut String) {
+        match quad.instruction {
+            Instruction::Copy { result, value } => {
+                self.write_result(result, out);
+                match self.spelling(quad, value) {
+                    Some(spelling) => out.push_str(spelling),
+                    None => self.write_typed(value, self.function.variables[result].ty, out),
+                }
+            }
+            Instruction::Unary { result, operator, operand } => {
+                self.write_result(result, out);
+                out.extend([operator.symbol(), " "]);
+                self.write_operand(operand, out);
+            }
+            Instruction::Binary { result, operator, left, right } => {
+                self.write_result(result, out);
+                self.write_infix(
+                    left,
+                    operator.symbol(),
+                    right,
+                    self.function.variables[result].ty,
+                    out,
+                );
+            }
+            Instruction::Compare { result, test } => {
+                self.write_result(result, out);
+                self.write_infix(test.left, test.relation.symbol(), test.right, test.ty, out);
+            }
+            Instruction::Select { result, condition, when_true, when_false } => {
+                self.write_result(result, out);
+                self.naming.write_variable(condition, out);
+                out.push_str(" ? ");
+                self.write_infix(
+                    when_true,
+                    ":",
+                    when_false,
+                    self.function.variables[result].ty,
+                    out,
+                );
+            }
+            Instruction::Load { result, place, .. } => {
+                self.write_result(result, out);
+                self.write_place(place, out);
+            }
+            Instruction::Store { ty, place, value } => {
+                self.write_place(place, out);
+                out.push_str(" = ");
+                self.write_typed(value, ty, out);
+            }
+            Instruction::Move { to, from, size } => {
+                out.push_str("move ");
+                self.write_operands(&[to, from, Operand::integer(size.into())], out);
+            }
+            Instruction::Check { index, low, high } => {
+                out.push_str("check ");
+                self.write_infix(index, "in", low, Type::I64, out);
+                out.push_str("..");
+                self.write_operand(high, out);
+            }
+            Instruction::Call { result, ref call } => self.write_call(result, call, out),
+            Instruction::Label(label) => {
+                out.push_str("label ");
+                self.naming.write_label(label, out);
+            }
+            Instruction::Jump(target) => {
+                out.push_str("goto ");
+                self.write_target(target, out);
+            }
+            Instruction::Branch { when, test, target } => {
+                out.push_str(if when { "if " } else { "if_false " });
+                self.write_test(test, out);
+                out.push_str(" goto ");
+                self.write_target(target, out);
+            }
+            Instruction::Switch { index, ref table } => {
+                out.push_str("goto [");
+                separated(&table.targets, out, |&target, out| self.write_target(target, out));
+                out.push_str("][");
+                self.write_operand(index, out);
+                out.push_str("] else ");
+                self.write_target(table.otherwise, out);
+            }
+            Instruction::Return(Some(value)) => {
+                out.push_str("return ");
+                self.write_typed(value, self.function.result, out);
+            }
+            Instruction::Return(None) => out.push_str("return"),
+            Instruction::Halt => out.push_str("halt"),
+            Instruction::Fail(message) => {
+                out.extend(["error \"", &self.program.names[message], "\""])
+            }
+        }
+    }
+
+    fn write_call(&self, result: Option<Variable>, call: &Call, out: &mut String) {
+        if is_statement(call, result) {
+            self.write_callee(&call.callee, out);
+            out.push(' ');
+            return self
+                .write_operand(result.map_or_else(|| call.arguments[0], Operand::from), out);
+        }
+        if let Some(result) = result {
+            self.write_result(result, out);
+        }
+        self.write_callee(&call.callee, out);
+        out.push('(');
+        self.write_operands(&call.arguments, out);
+        out.push(')');
+    }
+
+    pub fn write_callee(&self, callee: &Callee, out: &mut String) {
+        match *callee {
+            Callee::Function(function) => out.push_str(self.function_name(function)),
+            Callee::Routine(routine) => out.push_str(routine.name),
+            Callee::Pointer { pointer, .. } => {
+                out.push('*');
+                self.write_operand(pointer, out);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn write_target(&self, label: Label, out: &mut String) {
+        match self.style.first_number {
+            Some(_) => out.push_str(itoa::Buffer::new().format(self.label_lines[label])),
+            None => self.naming.write_label(label, out),
+        }
+    }
+
+    pub fn write_test(&self, test: Test, out: &mut String) {
+        let symbol = match test.relation {
+            Relation::NotEqual if test.is_bare && test.right.constant() == Some(0) => {
+                return self.write_operand(test.left, out);
+            }
+            Relation::Equal if self.style.single_equals => "=",
+            relation => relation.symbol(),
+        };
+        self.write_infix(test.left, symbol, test.right, test.ty, out);
+    }
+
+    pub fn write_place(&self, place: Place, out: &mut String) {
+        match place.base {
+            Operand::Address(variable) if self.function.variables[variable].ty == Type::Block => {
+                self.naming.write_variable(variable, out);
+            }
+            pointer if place.offset == Operand::ZERO => {
+                out.push('*');
+                return self.write_operand(pointer, out);
+            }
+            Operand::Variable(pointer) => self.naming.write_variable(pointer, out),
+            constant => {
+                out.push('(');
+                self.write_operand(constant, out);
+                out.push(')');
+            }
+        }
+        out.push('[');
+        self.write_operand(place.offset, out);
+        out.push(']');
+    }
+
+    #[inline]
+    pub fn write_operand(&self, operand: Operand, out: &mut String) {
+        match operand {
+            Operand::Variable(variable) => self.naming.write_variable(variable, out),
+            Operand::Integer(bits) => out.push_str(itoa::Buffer::new().format(bits.get())),
+            Operand::Real(bits) => _ = write!(out, "{:?}", to_real(bits.get())),
+            Operand::Address(variable) => {
+                let home = self.function.variables[variable].home;
+                if !matches!(home, Home::Global(global) if self.program.globals[global].role == Role::Literal)
+                {
+                    out.push('&');
+                }
+                self.naming.write_variable(variable, out);
+            }
+            Operand::Function(function) => out.extend(["&", self.function_name(function)]),
+        }
+    }
+
+    /// Writes an operand that is read as type `ty`, so that a large unsigned one has no sign.
+    #[inline]
+    fn write_typed(&self, operand: Operand, ty: Type, out: &mut String) {
+        match operand {
+            Operand::Integer(bits) if ty == Type::U64 => {
+                out.push_str(itoa::Buffer::new().format(bits.get() as u64))
+            }
+            _ => self.write_operand(operand, out),
+        }
+    }
+
+    fn write_operands(&self, operands: &[Operand], out: &mut String) {
+        separated(operands, out, |&operand, out| self.write_operand(operand, out));
+    }
+
+    #[inline]
+    fn write_result(&self, result: Variable, out: &mut String) {
+        self.naming.write_variable(result, out);
+        out.push_str(" = ");
+    }
+
+    #[inline]
+    fn write_infix(&self, left: Operand, symbol: &str, right: Operand, ty: Type, out: &mut String) {
+        self.write_typed(left, ty, out);
+        out.extend([" ", symbol, " "]);
+        self.write_typed(right, ty, out);
+    }
+
+    fn function_name(&self, function: FunctionId) -> &str {
+        &self.program.names[self.program.functions[function].name]
+    }
+
+    /// How the source spelt the literal that `quad` loads, if that is not how its value prints.
+    #[inline]
+    fn spelling(&self, quad: &Quad, value: Operand) -> Option<&str> {
+        let spelling = &self.program.names[*self.program.spellings.get(&quad.span)?];
+        (spelling.parse::<u64>().ok()? as i64 == value.constant()?).then_some(spelling)
+    }
+}
+
+/// Whether a call is written as the textbook's `read x` or `write x`.
+fn is_statement(call: &Call, result: Option<Variable>) -> bool {
+    call.callee == Callee::Routine(if result.is_some() { &READ } else { &WRITE })
+}
+
+fn separated<T>(items: &[T], out: &mut String, mut write: impl FnMut(&T, &mut String)) {
+    for (index, item) in items.iter().enumerate() {
+        if index > 0 {
+            out.push_str(", ");
+        }
+        write(item, out);
+    }
+}

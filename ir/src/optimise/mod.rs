@@ -1,0 +1,8 @@
+//! The optimiser.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    None,
+    Textbook,
+    Speed,
+}

@@ -1,0 +1,246 @@
+//! A program in three-address code: functions, and the storage that their variables name.
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+
+use crate::{Instruction, Name, Names, Operand, Quad, Span, Type};
+
+macro_rules! index_types {
+    ($($(#[$attribute:meta])* $name:ident $prefix:literal;)*) => {$(
+        $(#[$attribute])*
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(u32);
+        entity_impl!($name, $prefix);
+    )*};
+}
+
+index_types! {
+    FunctionId "function";
+    /// Storage that lasts for the whole run.
+    Global "global";
+    /// A name that one function uses: a temporary, a local, or its view of a global.
+    Variable "variable";
+    /// Storage in one function's frame.
+    Slot "slot";
+    Label "label";
+    /// A call whose callee's body was put in its place.
+    Inlining "inlining";
+}
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub names: Names,
+    pub globals: PrimaryMap<Global, GlobalData>,
+    /// In the order of the listing.
+    pub functions: PrimaryMap<FunctionId, Function>,
+    /// The main program. It has no parameters, and what it returns is the exit status.
+    pub entry: FunctionId,
+    /// Whether the source is a bare expression. The entry then returns its value, which
+    /// keeps that value alive, and listings leave the return out.
+    pub is_bare_value: bool,
+    pub inlinings: PrimaryMap<Inlining, InliningData>,
+    /// Literals whose spelling is not their value's, such as `007`, by their place.
+    pub spellings: FxHashMap<Span, Name>,
+}
+
+#[derive(Clone, Debug)]
+pub struct GlobalData {
+    pub name: Name,
+    pub role: Role,
+    pub ty: Type,
+    pub size: u32,
+    /// Its first bytes when the run starts. The rest are zero.
+    pub initial: Vec<u8>,
+    /// Addresses to write over `initial`, each with its offset.
+    pub relocations: Vec<(u32, Relocation)>,
+    /// Where it was declared, or first used.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// One of the program's own variables. A scalar one may be set before the run, and its
+    /// value after a normal end is part of the result.
+    Visible,
+    /// A variable that only the program itself sets and reads.
+    Hidden,
+    /// A string literal, which listings show by its name: its text in quotes.
+    Literal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relocation {
+    Global { global: Global, offset: i64 },
+    Function(FunctionId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct InliningData {
+    /// The function whose body was copied.
+    pub callee: Name,
+    /// The call that it replaced, which may itself have been inlined.
+    pub call: Span,
+    pub outer: PackedOption<Inlining>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: Name,
+    pub span: Span,
+    /// Scalars, in registers or in the frame. An aggregate is passed by its address.
+    pub parameters: Vec<Variable>,
+    pub result: Type,
+    /// Every variable but a parameter or a global is zero when a call starts.
+    pub variables: PrimaryMap<Variable, VariableData>,
+    pub slots: PrimaryMap<Slot, SlotData>,
+    /// The bytes of stack that hold the slots: a multiple of [`Function::FRAME_ALIGNMENT`].
+    pub frame_size: u32,
+    pub labels: PrimaryMap<Label, LabelData>,
+    /// Running off the end returns, with zero if there is a result.
+    pub code: Vec<Quad>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct VariableData {
+    /// None for a generated temporary, which gets its name when it is printed.
+    pub name: PackedOption<Name>,
+    pub ty: Type,
+    /// True for generated temporaries, and for the named ones of a listing.
+    pub is_temporary: bool,
+    pub home: Home,
+}
+
+/// Where a variable's value is kept. A scalar is a plain operand wherever that is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Home {
+    /// It has no address, so only quads that name it can read or change it.
+    Register,
+    Slot(Slot),
+    /// A function has at most one variable for each global.
+    Global(Global),
+}
+
+/// Slots may overlap: the frame that a display points to covers the variables inside it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SlotData {
+    pub offset: u32,
+    pub size: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LabelData {
+    /// The name that the source gave it, if any.
+    pub name: PackedOption<Name>,
+    /// A label that a scheme made but never needed takes no number in listings.
+    pub is_unneeded: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub parameters: Vec<Type>,
+    pub result: Type,
+}
+
+impl Program {
+    /// A program that has yet to be given its functions, `entry` among them.
+    pub fn new(names: Names, entry: FunctionId) -> Program {
+        Program {
+            names,
+            globals: PrimaryMap::new(),
+            functions: PrimaryMap::new(),
+            entry,
+            is_bare_value: false,
+            inlinings: PrimaryMap::new(),
+            spellings: FxHashMap::default(),
+        }
+    }
+
+    /// The scalars that `--set` and `--vars` speak of, in order of first appearance.
+    pub fn visible_scalars(&self) -> impl Iterator<Item = (Global, &GlobalData)> {
+        self.globals.iter().filter(|(_, data)| data.role == Role::Visible && data.ty.is_scalar())
+    }
+
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.functions.values().flat_map(|function| &function.code).map(|quad| &quad.instruction)
+    }
+}
+
+impl GlobalData {
+    /// A variable that starts at zero.
+    pub fn zeroed(name: Name, role: Role, ty: Type, size: u32, span: Span) -> GlobalData {
+        GlobalData { name, role, ty, size, initial: Vec::new(), relocations: Vec::new(), span }
+    }
+}
+
+impl Function {
+    pub const FRAME_ALIGNMENT: u32 = 16;
+
+    pub fn new(name: Name, span: Span, result: Type) -> Function {
+        Function {
+            name,
+            span,
+            parameters: Vec::new(),
+            result,
+            variables: PrimaryMap::new(),
+            slots: PrimaryMap::new(),
+            frame_size: 0,
+            labels: PrimaryMap::new(),
+            code: Vec::new(),
+        }
+    }
+
+    pub fn new_temporary(&mut self, ty: Type) -> Variable {
+        let name = PackedOption::default();
+        self.variables.push(VariableData { name, ty, is_temporary: true, home: Home::Register })
+    }
+
+    pub fn new_variable(&mut self, name: Name, ty: Type, home: Home) -> Variable {
+        self.variables.push(VariableData { name: name.into(), ty, is_temporary: false, home })
+    }
+
+    /// Adds a slot, and grows the frame to hold it.
+    pub fn new_slot(&mut self, offset: u32, size: u32) -> Slot {
+        let end = (offset + size).next_multiple_of(Function::FRAME_ALIGNMENT);
+        self.frame_size = self.frame_size.max(end);
+        self.slots.push(SlotData { offset, size })
+    }
+
+    pub fn new_label(&mut self) -> Label {
+        self.labels.push(LabelData::default())
+    }
+
+    pub fn signature(&self) -> Signature {
+        let parameters = self.parameters.iter().map(|&parameter| self.variables[parameter].ty);
+        Signature { parameters: parameters.collect(), result: self.result }
+    }
+
+    /// A constant has the widest type of its kind.
+    pub fn type_of(&self, operand: Operand) -> Type {
+        match operand {
+            Operand::Variable(variable) => self.variables[variable].ty,
+            Operand::Integer(_) => Type::I64,
+            Operand::Real(_) => Type::F64,
+            Operand::Address(_) | Operand::Function(_) => Type::Address,
+        }
+    }
+
+    /// Whether a variable of type `ty` holds `operand` unchanged.
+    pub fn fits(&self, operand: Operand, ty: Type) -> bool {
+        match operand.constant() {
+            Some(value) => ty.wrap(value) == value,
+            None => self.type_of(operand).fits(ty),
+        }
+    }
+
+    /// The index in `code` at which each label stands.
+    pub fn label_positions(&self) -> SecondaryMap<Label, u32> {
+        let mut positions = SecondaryMap::with_capacity(self.labels.len());
+        for (index, quad) in self.code.iter().enumerate() {
+            if let Instruction::Label(label) = quad.instruction {
+                positions[label] = index as u32;
+            }
+        }
+        positions
+    }
+}

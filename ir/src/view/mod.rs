@@ -1,0 +1,97 @@
+//! Where every stage writes, so that they all have one shape as text and as JSON.
+//!
+//! As JSON a stage is one object: its `stage`, its `lines` (each with its `text`, usually a
+//! `span`, and fields of the stage's own), and any other members that the stage adds.
+
+mod graph;
+
+use std::io::{self, Write};
+
+pub use graph::{Edge, EdgeKind, Graph, Node};
+pub use serde_json::{Value as Json, json};
+
+use crate::Span;
+use crate::listing::Style;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Json,
+    Dot,
+    Svg,
+}
+
+pub struct View<'a> {
+    pub format: Format,
+    pub style: &'a Style,
+    /// For text that needs no JSON form, and for pictures.
+    pub writer: &'a mut dyn Write,
+    locate: &'a dyn Fn(Span) -> Json,
+    has_lines: bool,
+    members: Vec<(&'static str, Json)>,
+}
+
+impl<'a> View<'a> {
+    /// Writes the stage that `fill` gives. `locate` turns a span into its JSON form.
+    pub fn write(
+        stage: &str,
+        format: Format,
+        style: &'a Style,
+        locate: &'a dyn Fn(Span) -> Json,
+        writer: &'a mut dyn Write,
+        fill: impl FnOnce(&mut View<'a>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mut view =
+            View { format, style, writer, locate, has_lines: false, members: Vec::new() };
+        if format != Format::Json {
+            return fill(&mut view);
+        }
+        write!(view.writer, "{{\"stage\":\"{stage}\",\"lines\":[")?;
+        fill(&mut view)?;
+        write!(view.writer, "\n]")?;
+        for (name, value) in &view.members {
+            write!(view.writer, ",\n\"{name}\":{value}")?;
+        }
+        writeln!(view.writer, "}}")
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.format == Format::Json
+    }
+
+    pub fn span(&self, span: Span) -> Json {
+        (self.locate)(span)
+    }
+
+    pub fn line(&mut self, text: &str, span: impl Into<Option<Span>>) -> io::Result<()> {
+        self.line_with(text, span, || json!({}))
+    }
+
+    /// Writes a line. `fields` gives an object of whatever else JSON says about it.
+    pub fn line_with(
+        &mut self,
+        text: &str,
+        span: impl Into<Option<Span>>,
+        fields: impl FnOnce() -> Json,
+    ) -> io::Result<()> {
+        if !self.is_json() {
+            return writeln!(self.writer, "{text}");
+        }
+        let mut line = json!({ "text": text });
+        if let Some(span) = span.into() {
+            line["span"] = self.span(span);
+        }
+        if let (Json::Object(line), Json::Object(fields)) = (&mut line, fields()) {
+            line.extend(fields);
+        }
+        let comma = if std::mem::replace(&mut self.has_lines, true) { "," } else { "" };
+        write!(self.writer, "{comma}\n{line}")
+    }
+
+    /// Adds a member beside `lines` to the JSON object. Other formats do not ask for its value.
+    pub fn member(&mut self, name: &'static str, value: impl FnOnce(&View<'a>) -> Json) {
+        if self.is_json() {
+            self.members.push((name, value(self)));
+        }
+    }
+}
