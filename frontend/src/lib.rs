@@ -1,1 +1,23 @@
+//! From source text to one typed tree, and from that tree to quads and every other form.
+//!
+//! This crate is internal to Tercet. It knows nothing of Cranelift.
 
+pub mod c;
+mod language;
+pub mod parsing;
+pub mod pascal;
+pub mod pcode;
+pub mod source;
+pub mod tree;
+pub mod views;
+
+pub use language::{Language, Options};
+
+/// Runs one level of a recursive walk, on a new piece of stack if this one is nearly used up.
+///
+/// A sum of 100,000 terms is a tree 100,000 deep, so every recursion over user input goes
+/// through here.
+#[inline]
+pub fn deep<T>(walk: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, walk)
+}

@@ -31,9 +31,21 @@ pub struct Image {
 
 impl Image {
     pub fn new(globals: &PrimaryMap<Global, GlobalData>) -> Image {
+        Image::aligned(globals, |global| if global.ty.is_scalar() { global.ty.size() } else { 8 })
+    }
+
+    /// The layout of a textbook exercise, with no padding.
+    pub fn unpadded(globals: &PrimaryMap<Global, GlobalData>) -> Image {
+        Image::aligned(globals, |_| 1)
+    }
+
+    fn aligned(
+        globals: &PrimaryMap<Global, GlobalData>,
+        alignment: fn(&GlobalData) -> u32,
+    ) -> Image {
         let mut end = FIRST_ADDRESS;
         let place = |global: &GlobalData| {
-            let address = end.next_multiple_of(if global.ty.is_scalar() { 8 } else { 16 });
+            let address = end.next_multiple_of(alignment(global).into());
             end = address + u64::from(global.size.max(1));
             address
         };

@@ -1,0 +1,32 @@
+//! The source languages, and the options that affect how they are read.
+
+use std::io;
+
+use crate::tree::Sizes;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Control,
+    Tiny,
+    Pascal,
+    C,
+    /// C with `input()` and `output()` predeclared.
+    CMinus,
+    /// A three-address listing. It has no tree: `ir` reads it straight into quads.
+    Listing,
+}
+
+/// Gives the bytes of the file that `#include "name"` asks for.
+pub type IncludeReader<'a> = &'a dyn Fn(&str) -> io::Result<Vec<u8>>;
+
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    pub language: Language,
+    /// Whether the text may be a few statements or a bare expression, with nothing declared.
+    pub is_fragment: bool,
+    pub checks_indices: bool,
+    pub traps_overflow: bool,
+    pub sizes: Sizes,
+    /// None for a source that has no folder of its own.
+    pub include: Option<IncludeReader<'a>>,
+}

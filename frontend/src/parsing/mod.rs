@@ -1,0 +1,13 @@
+//! What every parser shares: a cursor over tokens, a log of mistakes, and the record of the parse.
+
+mod cursor;
+mod log;
+
+pub use cursor::{Cursor, Mark, Token, TokenKind};
+pub use log::{Log, ParseStep, Parsed, Reported, nearest_name};
+
+/// How deep statements, parentheses and the like may nest.
+pub const MAXIMUM_NESTING: u32 = 10_000;
+
+/// How many operands one run of operators, such as a sum, may have.
+pub const MAXIMUM_CHAIN: u32 = 1_000_000;

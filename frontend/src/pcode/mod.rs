@@ -1,0 +1,1 @@
+//! P-code and the P-machine.

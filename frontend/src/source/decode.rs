@@ -1,0 +1,118 @@
+//! From the bytes that an editor saved to UTF-8 with `\n` line ends.
+
+use std::fmt;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::MAXIMUM_SIZE;
+
+/// How many bytes are enough to recognise an encoding by.
+const SAMPLE: usize = 64 << 10;
+
+#[derive(Clone, Debug)]
+pub struct Decoded {
+    pub text: String,
+    pub was_single_byte: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Undecodable {
+    Binary,
+    TooLarge,
+}
+
+impl fmt::Display for Undecodable {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Undecodable::Binary => out.write_str("this is a binary file, not source text"),
+            Undecodable::TooLarge => {
+                write!(out, "the source is larger than the limit of {} MB", MAXIMUM_SIZE >> 20)
+            }
+        }
+    }
+}
+
+pub fn decode(bytes: Vec<u8>) -> Result<Decoded, Undecodable> {
+    if bytes.len() > MAXIMUM_SIZE {
+        return Err(Undecodable::TooLarge);
+    }
+    let (mut text, encoding) = to_utf8(bytes)?;
+    // DOS editors end a file with Ctrl-Z, and some pad it further.
+    let unpadded = text.trim_end_matches(['\0', '\u{1a}', '\r', '\n']).len();
+    text.truncate(
+        text[unpadded..].find(['\0', '\u{1a}']).map_or(text.len(), |mark| unpadded + mark),
+    );
+    if is_binary(text.as_bytes()) {
+        return Err(Undecodable::Binary);
+    }
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    Ok(Decoded { text, was_single_byte: encoding.is_single_byte() })
+}
+
+fn to_utf8(bytes: Vec<u8>) -> Result<(String, &'static Encoding), Undecodable> {
+    if let Some(text) = utf32(&bytes) {
+        return Ok((text, UTF_8));
+    }
+    if let Some(encoding) =
+        Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| bare_utf16(&bytes))
+    {
+        return Ok((encoding.decode_with_bom_removal(&bytes).0.into_owned(), encoding));
+    }
+    let error = match String::from_utf8(bytes) {
+        Ok(text) => return Ok((text, UTF_8)),
+        Err(error) => error,
+    };
+    let bytes = error.as_bytes();
+    // Guessing a code page is slow, so a binary file is turned away first.
+    if bytes.len() > SAMPLE && is_binary(&bytes[..SAMPLE]) {
+        return Err(Undecodable::Binary);
+    }
+    let start = error.utf8_error().valid_up_to().saturating_sub(256);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[start..bytes.len().min(start + SAMPLE)], start + SAMPLE >= bytes.len());
+    let encoding = code_page(detector.guess(None, Utf8Detection::Deny), bytes);
+    Ok((encoding.decode_without_bom_handling(bytes).0.into_owned(), encoding))
+}
+
+/// A program has too few letters beyond ASCII for a guess to be sure. In the scripts that are
+/// not Latin they come in runs, so a file with only lone ones is not in any of those.
+fn code_page(guess: &'static Encoding, bytes: &[u8]) -> &'static Encoding {
+    use encoding_rs::{ISO_8859_2, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257};
+    let is_latin =
+        [WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, ISO_8859_2].contains(&guess);
+    let has_run =
+        || bytes.windows(2).any(|pair| pair.iter().all(|&byte| byte > 0x7f && byte != 0xa0));
+    if is_latin || has_run() { guess } else { WINDOWS_1252 }
+}
+
+/// UTF-16 without a mark shows itself by the zero half of each ASCII character.
+fn bare_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let units = bytes[..bytes.len().min(SAMPLE)].chunks_exact(2);
+    let mostly = |zero: usize| {
+        units.clone().filter(|unit| unit[zero] == 0 && unit[1 - zero] != 0).count() * 2
+            > units.len()
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(zero, _)| mostly(zero))
+        .map(|(_, encoding)| encoding)
+}
+
+fn utf32(bytes: &[u8]) -> Option<String> {
+    let (mark, units) = bytes.as_chunks::<4>().0.split_first()?;
+    let number = [u32::from_le_bytes, u32::from_be_bytes]
+        .into_iter()
+        .find(|number| number(*mark) == 0xfeff)?;
+    units.iter().map(|&unit| char::from_u32(number(unit))).collect()
+}
+
+/// Text has no NUL, and few control characters besides white space.
+fn is_binary(bytes: &[u8]) -> bool {
+    let sample = &bytes[..bytes.len().min(SAMPLE)];
+    let controls =
+        sample.iter().filter(|&&byte| byte < b' ' && !(b'\t'..=b'\r').contains(&byte)).count();
+    bytes.contains(&0) || controls > 4 + sample.len() / 20
+}

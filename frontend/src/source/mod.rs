@@ -1,0 +1,115 @@
+//! Source text: decoded once for every language, and addressed by spans.
+
+mod decode;
+mod typography;
+
+use std::sync::{Arc, OnceLock};
+
+pub use decode::{Decoded, Undecodable, decode};
+use tercet_ir::Span;
+
+use crate::Language;
+
+/// The most bytes that one program's sources may have together.
+pub const MAXIMUM_SIZE: usize = 256 << 20;
+
+/// The main file and those that it includes. Cloning shares their text.
+#[derive(Clone, Debug)]
+pub struct Sources {
+    files: Vec<Arc<File>>,
+    language: Language,
+}
+
+#[derive(Debug)]
+pub struct File {
+    pub name: String,
+    /// UTF-8 with `\n` line ends, and plain ASCII for the signs that a word processor changes.
+    pub text: String,
+    /// The offset of its first byte in spans.
+    pub start: u32,
+    /// Whether it was saved in a code page, where a letter such as `ñ` was a single byte.
+    pub was_single_byte: bool,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+/// A place as people count it: lines from 1, and columns from 1 in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Sources {
+    pub fn new(name: &str, decoded: Decoded, language: Language) -> Sources {
+        let mut sources = Sources { files: Vec::new(), language };
+        sources.push(name, decoded, 0);
+        sources
+    }
+
+    /// Adds an included file. One that is there already is not added again.
+    pub fn include(&mut self, name: &str, decoded: Decoded) -> Result<Arc<File>, Undecodable> {
+        if let Some(file) = self.files.iter().find(|file| file.name == name) {
+            return Ok(Arc::clone(file));
+        }
+        // The gap of one byte keeps a file's end apart from the next file's start.
+        let start = self.files.last().map_or(0, |last| last.span().end + 1);
+        if start as usize + decoded.text.len() > MAXIMUM_SIZE {
+            return Err(Undecodable::TooLarge);
+        }
+        Ok(self.push(name, decoded, start))
+    }
+
+    fn push(&mut self, name: &str, decoded: Decoded, start: u32) -> Arc<File> {
+        let text = typography::straighten(decoded.text, self.language);
+        let (name, was_single_byte) = (name.to_owned(), decoded.was_single_byte);
+        let file =
+            Arc::new(File { name, text, start, was_single_byte, line_starts: OnceLock::new() });
+        self.files.push(Arc::clone(&file));
+        file
+    }
+
+    pub fn main(&self) -> &Arc<File> {
+        &self.files[0]
+    }
+
+    pub fn file_at(&self, offset: u32) -> &Arc<File> {
+        &self.files[self.files.partition_point(|file| file.start <= offset) - 1]
+    }
+
+    /// The text of a span, as far as it lies in the file where it starts.
+    pub fn text(&self, span: Span) -> &str {
+        let file = self.file_at(span.start);
+        &file.text[file.index(span.start)..file.index(span.end.max(span.start))]
+    }
+}
+
+impl File {
+    pub fn span(&self) -> Span {
+        Span { start: self.start, end: self.start + self.text.len() as u32 }
+    }
+
+    /// The index into `text` of an offset, or the nearest index that is valid.
+    pub fn index(&self, offset: u32) -> usize {
+        self.text.floor_char_boundary(offset.saturating_sub(self.start) as usize)
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        let index = self.index(offset);
+        let line = self.line_starts().partition_point(|&start| start as usize <= index);
+        let before = &self.text[self.line_starts()[line - 1] as usize..index];
+        Position { line: line as u32, column: before.chars().count() as u32 + 1 }
+    }
+
+    /// A line without its end.
+    pub fn line(&self, number: u32) -> &str {
+        let rest = &self.text[self.line_starts()[number as usize - 1] as usize..];
+        rest.split('\n').next().unwrap_or_default()
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let after_ends = self.text.match_indices('\n').map(|(index, _)| index as u32 + 1);
+            [0].into_iter().chain(after_ends).collect()
+        })
+    }
+}

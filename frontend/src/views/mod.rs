@@ -1,0 +1,1 @@
+//! The stages that show the typed tree.
