@@ -4,14 +4,18 @@
 
 pub mod c;
 mod language;
+mod mini;
 pub mod parsing;
 pub mod pascal;
 pub mod pcode;
+mod read;
 pub mod source;
+pub mod translate;
 pub mod tree;
 pub mod views;
 
-pub use language::{Language, Options};
+pub use language::{IncludeReader, Language, Options};
+pub use read::{read, read_and_translate, recognise, tokens};
 
 /// Runs one level of a recursive walk, on a new piece of stack if this one is nearly used up.
 ///

@@ -26,7 +26,7 @@ impl Tree {
             _ => {}
         }
         let (mut may_write, mut is_safe) =
-            (writes(&kind), !writes(&kind) && self.is_harmless(&kind, ty));
+            (kind.writes(), !kind.writes() && self.is_harmless(&kind, ty));
         for child in kind.children() {
             may_write |= self[child].may_write;
             is_safe &= self[child].is_safe;
@@ -131,8 +131,12 @@ impl Tree {
 
     fn note_use(&mut self, symbol: Symbol) {
         let data = &mut self.symbols[symbol];
-        data.is_captured |=
-            matches!(data.storage, Storage::Local { .. }) && data.owner != self.current;
+        if matches!(data.storage, Storage::Local { .. }) && data.owner != self.current {
+            data.is_captured = true;
+            let (owner, span) = (data.owner, data.declaration.span);
+            self.functions[owner].is_displayed = true;
+            self.extend_display(self.functions[owner].level, span);
+        }
     }
 
     /// An array or a record is in memory anyway, so only a scalar variable needs marking.
@@ -165,19 +169,5 @@ impl Tree {
                 let from_low = self.literal(subscript.index).and_then(|index| index.checked_sub(subscript.low));
                 matches!((from_low, subscript.length), (Some(offset), Length::Fixed(length)) if (0..length).contains(&offset))
             })
-    }
-}
-
-/// Whether the node itself, apart from its operands, may change a variable or memory.
-#[inline]
-fn writes(kind: &ExpressionKind) -> bool {
-    match kind {
-        ExpressionKind::Assign { .. }
-        | ExpressionKind::Update { .. }
-        | ExpressionKind::Copy { .. } => true,
-        ExpressionKind::Call(call) => {
-            !matches!(call.callee, Callee::Routine(routine) if routine.effect != Effect::WritesMemory)
-        }
-        _ => false,
     }
 }

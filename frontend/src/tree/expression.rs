@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use tercet_ir::{
     BinaryOperator, FunctionId, Name, Relation, Signature, Span, Type, UnaryOperator, Value,
 };
-use tercet_runtime::Routine;
+use tercet_runtime::{Effect, Routine};
 
 use super::Symbol;
 
@@ -221,6 +221,21 @@ impl ExpressionKind {
                 };
                 pointer.into_iter().chain(call.arguments.iter().copied()).collect()
             }
+        }
+    }
+
+    /// Whether the node itself, apart from its operands, may change a variable or memory.
+    #[inline]
+    pub fn writes(&self) -> bool {
+        match self {
+            ExpressionKind::Assign { .. }
+            | ExpressionKind::Update { .. }
+            | ExpressionKind::Copy { .. } => true,
+            ExpressionKind::Call(call) => match call.callee {
+                Callee::Routine(routine) => routine.effect == Effect::WritesMemory,
+                _ => true,
+            },
+            _ => false,
         }
     }
 

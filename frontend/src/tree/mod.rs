@@ -46,6 +46,12 @@ pub struct Tree {
     pub spellings: FxHashMap<Span, Name>,
     /// The whole of a fragment that is a bare expression. The entry's body then only prepares it.
     pub bare_value: Option<Expression>,
+    /// The entries of the display that are in use, by level.
+    pub displays: FxHashMap<u32, Global>,
+    /// [`Counted::BAD_STEP`], for the translator, which adds no names.
+    pub(crate) bad_step: Name,
+    /// What listings call a whole activation record.
+    pub(crate) frame_name: Name,
     expressions: PrimaryMap<Expression, ExpressionData>,
     statements: PrimaryMap<Statement, StatementData>,
     literals: FxHashMap<Name, Symbol>,
@@ -62,7 +68,10 @@ impl Tree {
             language: options.language,
             is_fragment: options.is_fragment,
             sizes: options.sizes,
+            bad_step: names.intern(Counted::BAD_STEP),
+            frame_name: names.intern("frame"),
             names,
+            displays: FxHashMap::default(),
             symbols: PrimaryMap::new(),
             globals: PrimaryMap::new(),
             functions: [main].into_iter().collect(),

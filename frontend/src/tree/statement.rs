@@ -101,6 +101,10 @@ pub struct Counted {
     pub body: Statement,
 }
 
+impl Counted {
+    pub const BAD_STEP: &str = "the step of a for loop must be at least 1";
+}
+
 #[derive(Clone, Debug)]
 pub struct Case {
     /// An integer, evaluated once. Labels are compared with it in its type.

@@ -89,6 +89,8 @@ pub struct Subprogram {
     pub epilogue: Option<Statement>,
     /// The activation record: parameters and locals in order of declaration.
     pub frame: RecordLayout,
+    /// Whether nested functions use its locals, so that it must enter its frame in the display.
+    pub is_displayed: bool,
 }
 
 impl Subprogram {
@@ -104,6 +106,7 @@ impl Subprogram {
             body: None,
             epilogue: None,
             frame,
+            is_displayed: false,
         }
     }
 }
@@ -163,6 +166,24 @@ impl Tree {
         self.globals[global].initial = bytes;
         self.literals.insert(name, symbol);
         symbol
+    }
+
+    /// The global that points to the latest frame of a function that `is_displayed`.
+    pub fn display_of(&self, function: FunctionId) -> Global {
+        self.displays[&self.functions[function].level]
+    }
+
+    pub(super) fn extend_display(&mut self, level: u32, span: Span) {
+        self.displays.entry(level).or_insert_with(|| {
+            let name = self.names.intern(&format!("display[{level}]"));
+            self.globals.push(GlobalData::zeroed(
+                name,
+                Role::Hidden,
+                Type::Address,
+                Type::Address.size(),
+                span,
+            ))
+        });
     }
 
     fn generated(&mut self, name: &str, ty: Type, layout: Layout, span: Span) -> Declaration {

@@ -1,0 +1,154 @@
+//! The tokens of `ctl` and TINY.
+//!
+//! Every keyword of both is recognised in any letter case. The parser decides where one is a name.
+
+use logos::Logos;
+use tercet_ir::{Relation, Span};
+
+use crate::Language;
+use crate::parsing::{Token, TokenKind};
+
+macro_rules! kinds {
+    (keywords { $($keyword:ident $word:literal)* } signs { $($sign:ident $text:literal)* }) => {
+        #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+        #[logos(skip r"[ \t\n\r\x0b\x0c]+")]
+        pub enum Kind {
+            $(#[token($word, ignore(case))] $keyword,)*
+            $(#[token($text)] $sign,)*
+            #[regex(r"[\p{XID_Start}_]\p{XID_Continue}*")]
+            Name,
+            #[regex("[0-9]+")]
+            Number,
+            #[token("=", |_| Relation::Equal)]
+            #[token("==", |_| Relation::Equal)]
+            #[token("!=", |_| Relation::NotEqual)]
+            #[token("<>", |_| Relation::NotEqual)]
+            #[token("<", |_| Relation::Less)]
+            #[token("<=", |_| Relation::LessOrEqual)]
+            #[token(">", |_| Relation::Greater)]
+            #[token(">=", |_| Relation::GreaterOrEqual)]
+            Relation(Relation),
+            /// A character that starts no token.
+            Stray,
+            EndOfText,
+        }
+
+        impl Kind {
+            pub fn is_keyword(self) -> bool {
+                matches!(self, $(Kind::$keyword)|*)
+            }
+        }
+
+        impl TokenKind for Kind {
+            const END: Kind = Kind::EndOfText;
+
+            fn terminal(self) -> &'static str {
+                match self {
+                    $(Kind::$keyword => $word,)*
+                    $(Kind::$sign => $text,)*
+                    Kind::Name => "NAME",
+                    Kind::Number => "NUMBER",
+                    Kind::Relation(_) => "RELOP",
+                    Kind::Stray => "STRAY",
+                    Kind::EndOfText => "$end",
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    keywords {
+        If "IF" Then "THEN" Else "ELSE" While "WHILE" Do "DO" Repeat "REPEAT" Until "UNTIL"
+        Case "CASE" Of "OF" Caso "CASO" Otherwise "OTHERWISE" Fin "FIN" And "AND" Or "OR" Not "NOT"
+        Read "READ" Write "WRITE" True "TRUE" False "FALSE" For "FOR" To "TO" DownTo "DOWNTO" Step "STEP"
+        Except "EXCEPT" DoWhileDo "DOWHILEDO" Loop "LOOP" ExitLoop "EXITLOOP" ElseIf "ELSEIF"
+        Nand "NAND" Nor "NOR" Xor "XOR" Implies "IMPLIES"
+        End "END" EndIf "ENDIF" EndWhile "ENDWHILE" Int "INT"
+    }
+    signs {
+        Assign ":=" Semicolon ";" Colon ":" Comma "," Plus "+" Minus "-" Star "*" Slash "/" Percent "%"
+        OpenParenthesis "(" CloseParenthesis ")" OpenBracket "[" CloseBracket "]" OpenBrace "{" CloseBrace "}"
+    }
+}
+
+impl Kind {
+    /// Whether this keyword, as `text` spells it, can never be a name. Only the words of the
+    /// original languages are so, and only in their original case.
+    pub fn is_reserved(self, text: &str, language: Language) -> bool {
+        use Kind::*;
+        if language == Language::Tiny {
+            matches!(self, If | Then | Else | End | Repeat | Until | Read | Write)
+                && text.bytes().all(|letter| letter.is_ascii_lowercase())
+        } else {
+            matches!(
+                self,
+                If | Then
+                    | Else
+                    | While
+                    | Do
+                    | Repeat
+                    | Until
+                    | Case
+                    | Of
+                    | Caso
+                    | Otherwise
+                    | Fin
+                    | And
+                    | Or
+                    | Not
+            ) && text == self.terminal()
+        }
+    }
+}
+
+/// The tokens of a text, without its comments.
+pub struct Lexer<'a> {
+    inner: logos::Lexer<'a, Kind>,
+    language: Language,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str, language: Language) -> Lexer<'a> {
+        Lexer { inner: Kind::lexer(text), language }
+    }
+
+    /// The length of the comment that the token just read opens, if it opens one.
+    /// A TINY comment that never closes stays a `{`, for the parser to report.
+    #[inline]
+    fn comment(&self, kind: Kind) -> Option<usize> {
+        match (kind, self.language) {
+            (Kind::Star, Language::Control) => {
+                let before =
+                    self.inner.source()[..self.inner.span().start].trim_end_matches([' ', '\t']);
+                let rest = self.inner.remainder();
+                (before.is_empty() || before.ends_with('\n'))
+                    .then(|| rest.find('\n').unwrap_or(rest.len()))
+            }
+            (Kind::OpenBrace, Language::Tiny) => {
+                self.inner.remainder().find('}').map(|end| end + 1)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = Token<Kind>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Token<Kind>> {
+        loop {
+            let kind = self.inner.next()?.unwrap_or(Kind::Stray);
+            if let Some(length) = self.comment(kind) {
+                self.inner.bump(length);
+                continue;
+            }
+            let span = Span::new(self.inner.span());
+            if kind == Kind::OpenBrace && self.language == Language::Tiny {
+                self.inner.bump(self.inner.remainder().len());
+            }
+            return Some(Token { kind, span });
+        }
+    }
+}

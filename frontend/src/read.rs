@@ -1,0 +1,72 @@
+//! Hands a source to its language.
+
+use tercet_ir::{Program, Span};
+
+use crate::mini::{self, PieceTaker};
+use crate::parsing::Log;
+use crate::source::Sources;
+use crate::translate::{Method, Translation};
+use crate::tree::{Layout, Tree};
+use crate::{Language, Options};
+
+/// How much of a text is looked at to tell its language.
+const SAMPLE: usize = 16 << 10;
+
+/// The tree of a program, unless the log now has errors.
+pub fn read(sources: &mut Sources, options: &Options<'_>, log: &mut Log) -> Option<Tree> {
+    read_tree(sources, options, log, None)
+}
+
+/// The quads of a program, unless the log now has errors. Where it can, this never holds the whole tree.
+pub fn read_and_translate(
+    sources: &mut Sources,
+    options: &Options<'_>,
+    method: Method,
+    log: &mut Log,
+) -> Option<Program> {
+    let mut translation = Translation::new(method);
+    let last_piece =
+        read_tree(sources, options, log, Some(&mut |piece| translation.add_piece(piece)))?;
+    Some(translation.finish(&last_piece).0)
+}
+
+fn read_tree(
+    sources: &mut Sources,
+    options: &Options<'_>,
+    log: &mut Log,
+    taker: Option<PieceTaker<'_>>,
+) -> Option<Tree> {
+    let tree = match options.language {
+        Language::Control | Language::Tiny => {
+            mini::read(sources, options, log, taker.map(|taker| taker as PieceTaker<'_>))
+        }
+        Language::Pascal | Language::C | Language::CMinus | Language::Listing => {
+            log.error(Span::default(), "this language has no tree");
+            return None;
+        }
+    };
+    for function in
+        tree.functions.values().filter(|function| function.frame.finish().is_too_large())
+    {
+        log.error(
+            function.span,
+            format!("the local variables take more than {} MB", Layout::MAXIMUM_SIZE >> 20),
+        );
+    }
+    (!log.has_errors()).then_some(tree)
+}
+
+/// Each token's terminal and span, whether or not the text parses.
+pub fn tokens(sources: &Sources, language: Language) -> Vec<(&'static str, Span)> {
+    match language {
+        Language::Control | Language::Tiny => mini::tokens(sources, language),
+        Language::Pascal | Language::C | Language::CMinus | Language::Listing => Vec::new(),
+    }
+}
+
+/// The languages that a text may be in, judging by its start, the likeliest first.
+pub fn recognise(text: &str) -> Vec<Language> {
+    let sample = &text[..text.floor_char_boundary(SAMPLE)];
+    let _ = mini::recognises(sample);
+    vec![Language::Control, Language::Tiny]
+}

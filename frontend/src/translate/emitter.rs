@@ -1,0 +1,216 @@
+//! The function being built: its quads, its variables and its temporaries.
+
+use cranelift_entity::packed_option::ReservedValue;
+use rustc_hash::FxHashMap;
+use tercet_ir::{
+    Function, FunctionId, Global, Home, Instruction, Label, Operand, Quad, Span, Type, Variable,
+};
+
+use super::Method;
+use super::journal::Journal;
+use crate::tree::{Storage, Symbol, SymbolKind, Target, Tree};
+
+/// Past this many quads the code grows by eighths: doubling would waste too much address space.
+const LARGE: usize = 1 << 20;
+
+pub struct Emitter {
+    /// The function's number in the tree.
+    pub id: FunctionId,
+    pub function: Function,
+    pub method: Method,
+    pub journal: Option<Journal>,
+    /// The display entry that this function replaced, to be put back when it returns.
+    pub saved_display: Option<Variable>,
+    pub labels: FxHashMap<Target, Label>,
+    locals: FxHashMap<Symbol, Variable>,
+    globals: FxHashMap<Global, Variable>,
+    /// Under `--reuse-temps`, the shared temporaries, and whether each holds a value not yet read.
+    /// Values are read in the reverse of the order they were made in, so this is the counter method.
+    shared: Vec<(Variable, bool)>,
+}
+
+impl Emitter {
+    pub fn new(tree: &Tree, id: FunctionId, method: Method) -> Emitter {
+        let subprogram = &tree.functions[id];
+        Emitter {
+            id,
+            function: Function::new(subprogram.name, subprogram.span, subprogram.result),
+            method,
+            journal: None,
+            saved_display: None,
+            labels: FxHashMap::default(),
+            locals: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            shared: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn emit(&mut self, instruction: Instruction, span: Span) {
+        self.release_operands(&instruction);
+        self.push(instruction, span);
+    }
+
+    /// Emits an instruction whose result is a temporary that will be read once.
+    #[inline]
+    pub fn compute(
+        &mut self,
+        ty: Type,
+        span: Span,
+        instruction: impl FnOnce(Variable) -> Instruction,
+    ) -> Operand {
+        // The operands give up their temporaries first, so that the result can take one of them.
+        let mut instruction = instruction(Variable::reserved_value());
+        self.release_operands(&instruction);
+        let temporary = if self.method.reuses_temporaries {
+            self.shared_temporary(ty)
+        } else {
+            self.function.new_temporary(ty)
+        };
+        instruction.result_mut().into_iter().for_each(|result| *result = temporary);
+        self.push(instruction, span);
+        temporary.into()
+    }
+
+    /// Copies a value to a temporary that will be read once.
+    pub fn copy(&mut self, value: Operand, ty: Type, span: Span) -> Operand {
+        self.compute(ty, span, |result| Instruction::Copy { result, value })
+    }
+
+    /// `value` wrapped to `ty`, which takes a copy only if it might change.
+    pub fn fit(&mut self, value: Operand, ty: Type, span: Span) -> Operand {
+        match value.constant() {
+            Some(constant) => Operand::of_type(ty, ty.wrap(constant)),
+            None if self.function.fits(value, ty) => value,
+            None => self.copy(value, ty, span),
+        }
+    }
+
+    /// Gives a value that will be read more than once a temporary of its own, if it is in a shared one.
+    pub fn keep(&mut self, value: Operand) -> Operand {
+        let Some((shared, is_busy)) =
+            self.shared.iter_mut().find(|(shared, _)| value == Operand::Variable(*shared))
+        else {
+            return value;
+        };
+        *is_busy = false;
+        let (shared, own) =
+            (*shared, self.function.new_temporary(self.function.variables[*shared].ty));
+        let mut results = self
+            .function
+            .code
+            .iter_mut()
+            .enumerate()
+            .rev()
+            .filter_map(|(index, quad)| Some((index, quad.instruction.result_mut()?)));
+        if let Some((index, result)) = results.find(|(_, result)| **result == shared) {
+            *result = own;
+            self.journal.iter_mut().for_each(|journal| journal.rename(index, shared, own));
+        }
+        own.into()
+    }
+
+    /// A value that stays the same whatever the program assigns later.
+    pub fn freeze(&mut self, value: Operand, span: Span) -> Operand {
+        let is_users = value
+            .variable()
+            .is_some_and(|variable| !self.function.variables[variable].is_temporary);
+        let value =
+            if is_users { self.copy(value, self.function.type_of(value), span) } else { value };
+        self.keep(value)
+    }
+
+    /// Frees the temporary of a value that nothing will read.
+    #[inline]
+    pub fn release(&mut self, value: Operand) {
+        if let Some((_, is_busy)) =
+            self.shared.iter_mut().find(|(shared, _)| value == Operand::Variable(*shared))
+        {
+            *is_busy = false;
+        }
+    }
+
+    /// The variable of a static symbol, or of one of this function's own.
+    #[inline]
+    pub fn variable(&mut self, tree: &Tree, symbol: Symbol) -> Variable {
+        let data = &tree[symbol];
+        match data.storage {
+            Storage::Static(global) => self.global(tree, global),
+            Storage::Local { offset } => *self.locals.entry(symbol).or_insert_with(|| {
+                let declaration = &data.declaration;
+                let size = declaration.layout.size.max(declaration.ty.size());
+                let home = if data.is_in_memory() {
+                    Home::Slot(self.function.new_slot(offset, size))
+                } else {
+                    Home::Register
+                };
+                let variable = self.function.new_variable(declaration.name, declaration.ty, home);
+                if declaration.kind == SymbolKind::Generated
+                    && tree.names[declaration.name].is_empty()
+                {
+                    self.function.variables[variable].name = None.into();
+                }
+                variable
+            }),
+            Storage::None => unreachable!("a checker lets only variables into expressions"),
+        }
+    }
+
+    #[inline]
+    pub fn global(&mut self, tree: &Tree, global: Global) -> Variable {
+        *self.globals.entry(global).or_insert_with(|| {
+            let data = &tree.globals[global];
+            self.function.new_variable(data.name, data.ty, Home::Global(global))
+        })
+    }
+
+    /// Whether `variable` is the one that stands for `symbol`.
+    pub fn stands_for(&self, tree: &Tree, variable: Variable, symbol: Symbol) -> bool {
+        match tree[symbol].storage {
+            Storage::Static(global) => {
+                self.function.variables[variable].home == Home::Global(global)
+            }
+            _ => self.locals.get(&symbol) == Some(&variable),
+        }
+    }
+
+    /// Whether control can get to the next quad to be emitted.
+    pub fn is_reachable(&self) -> bool {
+        self.function.code.last().is_none_or(|quad| quad.instruction.falls_through())
+    }
+
+    #[inline]
+    fn push(&mut self, instruction: Instruction, span: Span) {
+        let code = &mut self.function.code;
+        if code.len() == code.capacity() && code.len() >= LARGE {
+            code.reserve_exact(code.len() / 8);
+        }
+        code.push(Quad::new(instruction, span));
+    }
+
+    #[inline]
+    fn release_operands(&mut self, instruction: &Instruction) {
+        if self.method.reuses_temporaries {
+            instruction.for_each_operand(|operand| self.release(operand));
+        }
+    }
+
+    fn shared_temporary(&mut self, ty: Type) -> Variable {
+        let variables = &self.function.variables;
+        match self
+            .shared
+            .iter_mut()
+            .find(|(shared, is_busy)| !is_busy && variables[*shared].ty == ty)
+        {
+            Some((shared, is_busy)) => {
+                *is_busy = true;
+                *shared
+            }
+            None => {
+                let temporary = self.function.new_temporary(ty);
+                self.shared.push((temporary, true));
+                temporary
+            }
+        }
+    }
+}

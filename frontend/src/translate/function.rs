@@ -1,0 +1,105 @@
+//! A function's entry and its ways out.
+
+use tercet_ir::{Home, Instruction, Operand, Span, Type};
+
+use super::journal::{Moment, Nonterminal};
+use super::jumps::Goal;
+use super::{Scheme, Translator};
+use crate::Language;
+use crate::tree::{Expression, Statement, Storage};
+
+impl Translator<'_> {
+    pub(super) fn function(&mut self, body: Statement) {
+        let subprogram = &self.tree.functions[self.code.id];
+        let span = self.tree[body].span;
+        self.code.function.span = subprogram.span;
+        self.code.function.parameters = subprogram
+            .parameters
+            .iter()
+            .map(|&symbol| self.code.variable(self.tree, symbol))
+            .collect();
+        self.record(Moment::Enter, Nonterminal::Function, span);
+        if subprogram.is_displayed {
+            self.enter_display(span);
+        }
+        self.complete_statement(body);
+        let is_main = self.code.id == self.tree.entry;
+        let end = Span { start: span.end.saturating_sub(1).max(span.start), end: span.end };
+        match self.tree.bare_value {
+            Some(value) if is_main => self.bare_value(value),
+            _ if is_main && self.tree.is_fragment => {}
+            // C may call its `main`, and that call must return.
+            _ if is_main && !matches!(self.tree.language, Language::C | Language::CMinus) => {
+                if self.scheme != Scheme::Yacc {
+                    self.code.emit(Instruction::Halt, end);
+                }
+            }
+            _ if self.code.is_reachable() => self.return_statement(None, end),
+            _ => {}
+        }
+        self.record(Moment::Leave, Nonterminal::Function, span);
+    }
+
+    /// Makes this call's frame the one that nested functions see, and keeps the one they saw before.
+    fn enter_display(&mut self, span: Span) {
+        let captured = self
+            .tree
+            .symbols
+            .values()
+            .filter(|data| data.is_captured && data.owner == self.code.id);
+        let ends = captured.filter_map(|data| match data.storage {
+            Storage::Local { offset } => Some(offset + data.declaration.layout.size),
+            _ => None,
+        });
+        let slot = self.code.function.new_slot(0, ends.max().unwrap_or(0));
+        let frame =
+            self.code.function.new_variable(self.tree.frame_name, Type::Block, Home::Slot(slot));
+        let display = self.code.global(self.tree, self.tree.display_of(self.code.id));
+        let saved = self.code.function.new_temporary(Type::Address);
+        self.code.emit(Instruction::Copy { result: saved, value: display.into() }, span);
+        self.code.emit(Instruction::Copy { result: display, value: Operand::Address(frame) }, span);
+        self.code.saved_display = Some(saved);
+    }
+
+    pub(super) fn return_statement(&mut self, value: Option<Expression>, span: Span) {
+        let subprogram = &self.tree.functions[self.code.id];
+        let mut result = match value {
+            Some(value) if subprogram.result == Type::Void => {
+                self.effect(value);
+                None
+            }
+            Some(value) => Some(self.value_as(value, subprogram.result)),
+            None => subprogram
+                .result_variable
+                .map(|symbol| self.code.variable(self.tree, symbol).into()),
+        };
+        if let Some(epilogue) = subprogram.epilogue {
+            result = result.map(|value| self.code.freeze(value, span));
+            self.complete_statement(epilogue);
+        }
+        if let Some(saved) = self.code.saved_display {
+            let display = self.code.global(self.tree, self.tree.display_of(self.code.id));
+            self.code.emit(Instruction::Copy { result: display, value: saved.into() }, span);
+        }
+        self.code.emit(Instruction::Return(result), span);
+    }
+
+    /// A bare condition shows its two exits, and a bare expression keeps its value.
+    fn bare_value(&mut self, expression: Expression) {
+        let data = &self.tree[expression];
+        if data.kind.is_condition() && !self.scheme.computes_truth() {
+            let when_false = self.continue_if(expression, true, Goal::Open);
+            // Listings leave these returns out. They keep the optimiser from joining the exits.
+            self.code.function.result = Type::I64;
+            self.code.emit(Instruction::Return(Some(Operand::ONE)), data.span);
+            self.place(when_false, data.span);
+            self.code.emit(Instruction::Return(Some(Operand::ZERO)), data.span);
+        } else if data.ty.is_scalar() {
+            let value = self.value(expression);
+            self.code.function.result = data.ty;
+            self.code.emit(Instruction::Return(Some(value)), data.span);
+        } else {
+            self.effect(expression);
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The translator from the typed tree to quads.
+//!
+//! There is one translator. A [`Scheme`] only answers the few questions on which textbooks
+//! differ: whether a condition is a value or a jump, and how a jump learns where it goes.
+
+mod condition;
+mod emitter;
+mod expression;
+mod function;
+pub mod journal;
+mod jumps;
+mod loops;
+mod place;
+mod scheme;
+mod selection;
+mod statement;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use emitter::Emitter;
+use journal::Journal;
+pub use scheme::Scheme;
+use tercet_ir::{Callee, FunctionId, Instruction, Operand, Program, Relocation};
+
+use crate::tree::{Expression, Tree};
+
+/// How to translate. None of this changes what the program does.
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub scheme: Scheme,
+    /// Whether each literal is first copied to a temporary.
+    pub literals_in_temporaries: bool,
+    pub reuses_temporaries: bool,
+}
+
+/// Translates the nodes of one function.
+struct Translator<'a> {
+    tree: &'a Tree,
+    code: &'a mut Emitter,
+    scheme: Scheme,
+    /// The loops and switches around the current statement, innermost last.
+    enclosures: Vec<loops::Enclosure>,
+    /// The targets of the updates around the current expression, innermost last.
+    updated: Vec<(place::Location, Expression)>,
+    /// Where the innermost update kept its target's old value, if it wants it.
+    old_value: Option<Operand>,
+}
+
+pub fn translate(tree: &Tree, method: Method) -> Program {
+    Translation::new(method).finish(tree).0
+}
+
+/// Translates, and tells what was done at each node.
+pub fn translate_with_journal(tree: &Tree, method: Method) -> (Program, Journal) {
+    let (program, journal) =
+        Translation { journal: Some(Journal::default()), ..Translation::new(method) }.finish(tree);
+    (program, journal.unwrap_or_default())
+}
+
+/// A translation that may be given the start of its main program in pieces.
+pub struct Translation {
+    method: Method,
+    main: Option<Emitter>,
+    journal: Option<Journal>,
+}
+
+impl Translation {
+    pub fn new(method: Method) -> Translation {
+        Translation { method, main: None, journal: None }
+    }
+
+    /// Translates the body of the main program, with more of it to come.
+    pub fn add_piece(&mut self, tree: &Tree) {
+        let main = self.main.get_or_insert_with(|| Emitter::new(tree, tree.entry, self.method));
+        if let Some(body) = tree.functions[tree.entry].body {
+            Translator::new(tree, main).complete_statement(body);
+        }
+    }
+
+    pub fn finish(mut self, tree: &Tree) -> (Program, Option<Journal>) {
+        let mut program = Program::new(tree.names.clone(), tree.entry);
+        program.globals = tree.globals.clone();
+        program.spellings = tree.spellings.clone();
+        program.is_bare_value = tree.bare_value.is_some();
+        let mut positions = SecondaryMap::with_default(FunctionId::new(0));
+        for (id, body) in tree.defined_functions() {
+            let started = self.main.take_if(|_| id == tree.entry);
+            let mut code = started.unwrap_or_else(|| Emitter::new(tree, id, self.method));
+            code.journal = self.journal.take();
+            Translator::new(tree, &mut code).function(body);
+            self.journal = code.journal;
+            positions[id] = program.functions.push(code.function);
+        }
+        if tree.functions.len() > 1 {
+            renumber_functions(&mut program, &positions);
+        }
+        (program, self.journal)
+    }
+}
+
+/// The tree numbers functions as they were declared, and the listing as they were defined.
+fn renumber_functions(program: &mut Program, positions: &SecondaryMap<FunctionId, FunctionId>) {
+    let renumber = |function: &mut FunctionId| *function = positions[*function];
+    renumber(&mut program.entry);
+    for (_, relocation) in program.globals.values_mut().flat_map(|global| &mut global.relocations) {
+        if let Relocation::Function(function) = relocation {
+            renumber(function);
+        }
+    }
+    for quad in program.functions.values_mut().flat_map(|function| &mut function.code) {
+        quad.instruction.for_each_operand_mut(|operand| {
+            if let Operand::Function(function) = operand {
+                renumber(function);
+            }
+        });
+        if let Instruction::Call { call, .. } = &mut quad.instruction
+            && let Callee::Function(function) = &mut call.callee
+        {
+            renumber(function);
+        }
+    }
+}
+
+impl<'a> Translator<'a> {
+    fn new(tree: &'a Tree, code: &'a mut Emitter) -> Translator<'a> {
+        let scheme = code.method.scheme;
+        Translator {
+            tree,
+            code,
+            scheme,
+            enclosures: Vec::new(),
+            updated: Vec::new(),
+            old_value: None,
+        }
+    }
+}
