@@ -1,1 +1,47 @@
+//! Tercet shows and runs intermediate code.
+//!
+//! [`compile`] a source, then ask the [`Program`] for any stage as text, or run it:
+//!
+//! ```
+//! use tercet::{Options, RunOptions, Scheme, Source, Stage, Value};
+//!
+//! let source = Source::new("double.ctl", "READ n; twice := n * 2; WRITE twice;");
+//! let mut options = Options::default();
+//! options.scheme = Some(Scheme::Fallthrough);
+//! let program = tercet::compile(source, &options)?;
+//!
+//! let listing = program.show(Stage::Tac)?;
+//! assert!(listing.contains("t1 = n * 2"));
+//!
+//! let (output, outcome) = program.run(&RunOptions::default(), b"21")?;
+//! assert_eq!(output, b"42\n");
+//! assert_eq!(outcome.variable("twice"), Some(Value::Integer(42)));
+//!
+//! let (_, outcome) = program.run(&RunOptions::default(), b"")?;
+//! let error = outcome.error.expect("there was nothing to read");
+//! assert_eq!((error.line(), error.text()), (1, "there is no more input to read"));
+//! # Ok::<(), tercet::Error>(())
+//! ```
+//!
+//! The library never prints and never exits: input and output are passed in, and mistakes come
+//! back as values. The `tercet-*` crates under it are internal, and may change in any release.
 
+#![warn(missing_docs)]
+
+mod choices;
+mod error;
+mod message;
+mod options;
+mod program;
+mod run;
+mod show;
+mod source;
+
+pub use choices::{Calls, Engine, Format, Language, Level, Literals, Notation, Order, Scheme};
+pub use choices::{Stage, Target};
+pub use error::Error;
+pub use message::Message;
+pub use options::{Options, Sizes};
+pub use program::{Program, compile};
+pub use run::{Outcome, RunOptions, Statistics, Streams, Value};
+pub use source::Source;

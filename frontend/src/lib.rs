@@ -15,7 +15,7 @@ pub mod tree;
 pub mod views;
 
 pub use language::{IncludeReader, Language, Options};
-pub use read::{read, read_and_translate, recognise, tokens};
+pub use read::{may_be, read, read_and_translate, tokens};
 
 /// Runs one level of a recursive walk, on a new piece of stack if this one is nearly used up.
 ///

@@ -64,9 +64,13 @@ pub fn tokens(sources: &Sources, language: Language) -> Vec<(&'static str, Span)
     }
 }
 
-/// The languages that a text may be in, judging by its start, the likeliest first.
-pub fn recognise(text: &str) -> Vec<Language> {
+/// Whether a text may be in a language, judging by its start.
+pub fn may_be(text: &str, language: Language) -> bool {
     let sample = &text[..text.floor_char_boundary(SAMPLE)];
-    let _ = mini::recognises(sample);
-    vec![Language::Control, Language::Tiny]
+    match language {
+        Language::Control | Language::Tiny => mini::recognises(sample),
+        Language::Pascal => false,
+        Language::C | Language::CMinus => false,
+        Language::Listing => false,
+    }
 }

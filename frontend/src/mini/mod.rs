@@ -46,7 +46,8 @@ pub(crate) fn tokens(sources: &Sources, language: Language) -> Vec<(&'static str
         .collect()
 }
 
-/// Whether a text looks like either of the two languages, in which `:=` is never far away.
+/// Whether a text looks like either of the two languages.
 pub(crate) fn recognises(text: &str) -> bool {
-    Lexer::new(text, Language::Control).any(|token| matches!(token.kind, Kind::Assign | Kind::Fin))
+    Lexer::new(text, Language::Control)
+        .any(|token| matches!(token.kind, Kind::Assign | Kind::Fin | Kind::Write))
 }

@@ -13,6 +13,8 @@ use crate::Language;
 /// The most bytes that one program's sources may have together.
 pub const MAXIMUM_SIZE: usize = 256 << 20;
 
+const STRIDE: usize = 256;
+
 /// The main file and those that it includes. Cloning shares their text.
 #[derive(Clone, Debug)]
 pub struct Sources {
@@ -30,6 +32,8 @@ pub struct File {
     /// Whether it was saved in a code page, where a letter such as `ñ` was a single byte.
     pub was_single_byte: bool,
     line_starts: OnceLock<Vec<u32>>,
+    /// How many characters precede each [`STRIDE`], so that a column on a huge line is quick to find.
+    character_counts: OnceLock<Vec<u32>>,
 }
 
 /// A place as people count it: lines from 1, and columns from 1 in characters.
@@ -62,8 +66,9 @@ impl Sources {
     fn push(&mut self, name: &str, decoded: Decoded, start: u32) -> Arc<File> {
         let text = typography::straighten(decoded.text, self.language);
         let (name, was_single_byte) = (name.to_owned(), decoded.was_single_byte);
+        let (line_starts, character_counts) = Default::default();
         let file =
-            Arc::new(File { name, text, start, was_single_byte, line_starts: OnceLock::new() });
+            Arc::new(File { name, text, start, was_single_byte, line_starts, character_counts });
         self.files.push(Arc::clone(&file));
         file
     }
@@ -74,6 +79,10 @@ impl Sources {
 
     pub fn file_at(&self, offset: u32) -> &Arc<File> {
         &self.files[self.files.partition_point(|file| file.start <= offset) - 1]
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        self.file_at(offset).position(offset)
     }
 
     /// The text of a span, as far as it lies in the file where it starts.
@@ -96,8 +105,21 @@ impl File {
     pub fn position(&self, offset: u32) -> Position {
         let index = self.index(offset);
         let line = self.line_starts().partition_point(|&start| start as usize <= index);
-        let before = &self.text[self.line_starts()[line - 1] as usize..index];
-        Position { line: line as u32, column: before.chars().count() as u32 + 1 }
+        let before_line = self.characters_before(self.line_starts()[line - 1] as usize);
+        Position { line: line as u32, column: self.characters_before(index) - before_line + 1 }
+    }
+
+    fn characters_before(&self, index: usize) -> u32 {
+        // Every byte starts a character, but for those of the form 10xxxxxx.
+        let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte >> 6 != 0b10).count() as u32;
+        let counts = self.character_counts.get_or_init(|| {
+            let totals = self.text.as_bytes().chunks(STRIDE).scan(0, |total, chunk| {
+                *total += count(chunk);
+                Some(*total)
+            });
+            [0].into_iter().chain(totals).collect()
+        });
+        counts[index / STRIDE] + count(&self.text.as_bytes()[index - index % STRIDE..index])
     }
 
     /// A line without its end.

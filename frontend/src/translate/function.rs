@@ -25,15 +25,13 @@ impl Translator<'_> {
         self.complete_statement(body);
         let is_main = self.code.id == self.tree.entry;
         let end = Span { start: span.end.saturating_sub(1).max(span.start), end: span.end };
+        // C may call its `main`, and that call must return.
+        let halts = is_main && !matches!(self.tree.language, Language::C | Language::CMinus);
         match self.tree.bare_value {
             Some(value) if is_main => self.bare_value(value),
             _ if is_main && self.tree.is_fragment => {}
-            // C may call its `main`, and that call must return.
-            _ if is_main && !matches!(self.tree.language, Language::C | Language::CMinus) => {
-                if self.scheme != Scheme::Yacc {
-                    self.code.emit(Instruction::Halt, end);
-                }
-            }
+            _ if halts && self.scheme == Scheme::Yacc => {}
+            _ if halts => self.code.emit(Instruction::Halt, end),
             _ if self.code.is_reachable() => self.return_statement(None, end),
             _ => {}
         }

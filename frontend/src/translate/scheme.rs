@@ -1,7 +1,5 @@
 //! The translation schemes, as answers to the translator's questions.
 
-use crate::Language;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scheme {
     /// A fresh true and false label for each comparison. Two exits are joined by a jump.
@@ -23,14 +21,6 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    pub fn usual_for(language: Language) -> Scheme {
-        match language {
-            Language::Control => Scheme::Yacc,
-            Language::Tiny => Scheme::Numeric,
-            _ => Scheme::Fallthrough,
-        }
-    }
-
     /// Whether a condition computes 0 or 1, rather than jumping.
     pub(super) fn computes_truth(self) -> bool {
         matches!(self, Scheme::Numeric | Scheme::NumericJumps | Scheme::Arithmetic)

@@ -1,0 +1,150 @@
+//! The flags that several commands share.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Args;
+use tercet::{Calls, Error, Language, Level, Literals, Notation, Options, Program, Scheme, Source};
+
+use super::report;
+
+/// Parses one of the library's choices, and lists them with their summaries in the help.
+macro_rules! one_of {
+    ($type:ty) => {
+        $crate::cli::flags::one_of!($type, <$type>::ALL)
+    };
+    ($type:ty, $choices:expr) => {{
+        use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+        let values = $choices.iter().map(|one| PossibleValue::new(one.name()).help(one.summary()));
+        PossibleValuesParser::new(values).try_map(|name| name.parse::<$type>())
+    }};
+}
+pub(super) use one_of;
+
+/// The program to work on.
+#[derive(Args)]
+pub struct Input {
+    /// The program, or - for standard input
+    #[arg(required_unless_present = "fragment", conflicts_with = "fragment")]
+    pub file: Option<PathBuf>,
+    /// A fragment instead of a file: statements, or for `show` a bare expression
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    pub fragment: Option<OsString>,
+}
+
+impl Input {
+    pub fn source(&self) -> Result<Source, Error> {
+        match &self.file {
+            Some(path) if path.as_os_str() == "-" => {
+                Source::from_reader("<stdin>", std::io::stdin())
+            }
+            Some(path) => Source::from_file(path),
+            None => {
+                Ok(Source::fragment(self.fragment.clone().unwrap_or_default().into_encoded_bytes()))
+            }
+        }
+    }
+
+    /// Compiles it, and prints its warnings. It is kept to the end, for freeing it would only take time.
+    pub fn compile(&self, options: &Options) -> Result<&'static Program, Error> {
+        let program = Box::leak(Box::new(tercet::compile(self.source()?, options)?));
+        report::messages(program.warnings());
+        Ok(program)
+    }
+}
+
+/// How to translate and how to write listings.
+#[derive(Args)]
+#[command(next_help_heading = "Translation")]
+pub struct Translation {
+    /// The language [default: from the extension, or else the content; ctl for -e]
+    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = one_of!(Language))]
+    language: Option<Language>,
+    /// How conditions become jumps [default: yacc for ctl, numeric for TINY, else fallthrough]
+    #[arg(long, value_parser = one_of!(Scheme))]
+    scheme: Option<Scheme>,
+    /// Where literals are kept [default: temps under the yacc scheme, else inline]
+    #[arg(long, value_name = "WHERE", value_parser = one_of!(Literals))]
+    literals: Option<Literals>,
+    /// Use a temporary's name again once its value has been read
+    #[arg(long)]
+    reuse_temps: bool,
+    /// How calls are written
+    #[arg(long, value_name = "STYLE", default_value = "param", value_parser = one_of!(Calls))]
+    calls: Calls,
+    /// Leave out the checks of array indices
+    #[arg(long)]
+    no_checks: bool,
+    /// Make signed overflow a run-time error
+    #[arg(long)]
+    trap_overflow: bool,
+    /// The level of optimisation [default: 2 for `run`, else 0]
+    #[arg(short = 'O', value_parser = one_of!(Level), overrides_with = "level")]
+    level: Option<Level>,
+    /// Run just these passes, in order, such as fold,copy,dce
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    passes: Option<Vec<String>>,
+    /// Number the lines, and jump to numbers
+    #[arg(long, value_name = "FIRST", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "1", help_heading = "Listings")]
+    #[arg(value_parser = clap::value_parser!(u32).range(..=1_000_000_000))]
+    numbered: Option<u32>,
+    /// How quadruples and triples are written, or read
+    #[arg(long, value_parser = one_of!(Notation), help_heading = "Listings")]
+    notation: Option<Notation>,
+    /// Declare every name and type, so that the listing reads back and runs
+    #[arg(long, help_heading = "Listings")]
+    typed: bool,
+    /// What the names of temporaries start with
+    #[arg(long, value_name = "PREFIX", help_heading = "Listings")]
+    temp_prefix: Option<String>,
+    /// What the names of labels start with
+    #[arg(long, value_name = "PREFIX", help_heading = "Listings")]
+    label_prefix: Option<String>,
+}
+
+impl Translation {
+    /// `usual_level` is the command's own, for when no `-O` is given.
+    pub fn options(&self, usual_level: Level) -> Options {
+        let mut options = Options::default();
+        options.language = self.language;
+        options.scheme = self.scheme;
+        options.literals = self.literals;
+        options.reuse_temps = self.reuse_temps;
+        options.calls = self.calls;
+        options.checks = !self.no_checks;
+        options.trap_overflow = self.trap_overflow;
+        options.level = self.level.unwrap_or(usual_level);
+        options.passes = self.passes.clone();
+        options.numbered = self.numbered;
+        options.notation = self.notation;
+        options.typed = self.typed;
+        options.temp_prefix = self.temp_prefix.clone();
+        options.label_prefix = self.label_prefix.clone();
+        options
+    }
+}
+
+/// Parses `--timeout`.
+pub fn seconds(text: &str) -> Result<std::time::Duration, &'static str> {
+    let seconds = text.trim_end_matches('s').parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    let time = seconds.and_then(|seconds| std::time::Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a number of seconds above 0, such as 2 or 0.5")
+}
+
+/// Parses `--memory`.
+pub fn size(text: &str) -> Result<u64, &'static str> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.trim().to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        _ => None,
+    };
+    let bytes = shift.and_then(|shift| digits.parse::<u64>().ok()?.checked_mul(1 << shift));
+    bytes
+        .filter(|bytes| (1..=3 << 30).contains(bytes))
+        .ok_or("expected a size up to 3G, such as 64M")
+}

@@ -1,0 +1,59 @@
+//! The command line: one file for each command, and what they share.
+
+mod allocator;
+mod flags;
+mod report;
+mod run;
+mod show;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+use tercet::Error;
+
+const EXAMPLES: &str = "\
+Examples:
+  tercet run examples/factorial.ctl --set n=20
+  tercet show tac examples/factorial.ctl
+  tercet show quads -e 'a := b * -c + b * -c'
+  tercet show passes --lang c -e 'for (i = 0; i < n; i++) s += a[i];'
+  tercet trace -e 'IF a < b OR c < d THEN x := 1; FIN IF;'
+  tercet check examples/factorial.ctl submissions/
+  tercet explore
+
+Exit status: 0; 1 for mistakes in the source or a failed check; 2 for a wrong call or an
+unreadable file; 3 for a run-time error. A program's own exit status passes through.";
+
+/// A compiler that shows and runs intermediate code
+#[derive(Parser)]
+#[command(name = "tercet", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compile a program and run it
+    Run(run::Run),
+    /// Print a program at one stage of its translation
+    Show(show::Show),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: Shell },
+}
+
+/// Carries out the command, and gives the exit status.
+pub fn main() -> i32 {
+    let result = match Arguments::parse().command {
+        Command::Run(run) => run.execute(),
+        Command::Show(show) => show.execute(),
+        Command::Completions { shell } => completions(shell),
+    };
+    result.unwrap_or_else(|error| report::failure(&error))
+}
+
+fn completions(shell: Shell) -> Result<i32, Error> {
+    // The generator panics if it cannot write, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "tercet", &mut script);
+    report::results(|writer| Ok(writer.write_all(&script)?))
+}

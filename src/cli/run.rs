@@ -1,0 +1,91 @@
+//! `tercet run`
+
+use std::io::{self, IsTerminal};
+use std::time::Duration;
+
+use clap::Args;
+use tercet::{Engine, Error, Level, RunOptions, Statistics, Streams, Value};
+
+use super::flags::{self, Input, Translation, one_of};
+use super::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  tercet run examples/factorial.ctl --set n=20
+  echo 5 | tercet run examples/factorial.tny --engine pcode
+  tercet run -e 'FOR i := 1 TO 3 DO WRITE i * i; FIN FOR;' --stats";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Run {
+    #[command(flatten)]
+    input: Input,
+    /// Give a variable its first value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    set: Vec<(String, Value)>,
+    /// Print the variables at the end, even if the program has output
+    #[arg(long)]
+    vars: bool,
+    /// What runs it [default: jit; quads for --stats]
+    #[arg(long, value_parser = one_of!(Engine))]
+    engine: Option<Engine>,
+    /// Stop it after so many seconds
+    #[arg(long, value_name = "S", value_parser = flags::seconds)]
+    timeout: Option<Duration>,
+    /// The memory for its variables, heap and stack [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = flags::size)]
+    memory: Option<u64>,
+    /// Print the quads executed and the time of each phase, on standard error
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    translation: Translation,
+}
+
+impl Run {
+    pub fn execute(self) -> Result<i32, Error> {
+        let mut options = self.translation.options(Level::Speed);
+        options.keep_variables = self.vars || !self.set.is_empty();
+        let program = self.input.compile(&options)?;
+
+        let mut run = RunOptions::default();
+        // Only the interpreter can count quads.
+        run.engine = self.engine.unwrap_or(if self.stats { Engine::Quads } else { Engine::Jit });
+        (run.set, run.timeout) = (self.set, self.timeout);
+        run.memory = self.memory.unwrap_or(run.memory);
+        report::messages(&program.unset_inputs(&run));
+
+        let (mut input, mut output, mut errors) = (io::stdin(), io::stdout(), io::stderr());
+        let mut streams = Streams::new(&mut input, &mut output);
+        streams.errors = Some(&mut errors);
+        streams.is_terminal = io::stdout().is_terminal();
+        let outcome = program.run_with(&run, streams)?;
+        report::messages(&outcome.error);
+        if self.vars || program.reports_variables() {
+            let mut variables = outcome.variables.iter();
+            report::results(|writer| {
+                Ok(variables.try_for_each(|(name, value)| writeln!(writer, "{name} = {value}"))?)
+            })?;
+        }
+        if self.stats {
+            print_statistics(&outcome.statistics);
+        }
+        Ok(outcome.status)
+    }
+}
+
+fn setting(text: &str) -> Result<(String, Value), Error> {
+    let (name, value) =
+        text.split_once('=').ok_or(Error::Usage("expected NAME=VALUE, such as n=20".into()))?;
+    Ok((name.trim().to_owned(), value.parse()?))
+}
+
+fn print_statistics(statistics: &Statistics) {
+    report::line(&match statistics.quads_executed {
+        Some(count) => format!("quads executed: {count}"),
+        None => "quads executed: counted only by --engine quads".into(),
+    });
+    for (phase, time) in &statistics.phases {
+        report::line(&format!("{phase}: {:.3} ms", time.as_secs_f64() * 1e3));
+    }
+}

@@ -1,0 +1,51 @@
+//! `tercet show`
+
+use clap::Args;
+use tercet::{Error, Format, Level, Sizes, Stage, Target};
+
+use super::flags::{Input, Translation, one_of};
+use super::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  tercet show tac examples/factorial.ctl
+  tercet show tac --scheme backpatch --numbered=100 -e 'a < b OR c < d'
+  tercet show dag -e 'a + a * (b - c) + (b - c) * d'
+  tercet show cfg examples/factorial.ctl --format svg > factorial.svg
+  tercet show asm examples/factorial.ctl -O2 --target riscv64";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Show {
+    /// The form to print
+    #[arg(value_parser = one_of!(Stage))]
+    stage: Stage,
+    #[command(flatten)]
+    input: Input,
+    /// How to write it
+    #[arg(long, default_value = "text", value_parser = one_of!(Format))]
+    format: Format,
+    /// The processor for clif and asm [default: this one]
+    #[arg(long, value_parser = one_of!(Target))]
+    target: Option<Target>,
+    /// An exercise's sizes, with no padding, such as integer=2,real=4
+    #[arg(long)]
+    sizes: Option<Sizes>,
+    #[command(flatten)]
+    translation: Translation,
+}
+
+impl Show {
+    pub fn execute(self) -> Result<i32, Error> {
+        let mut options = self.translation.options(Level::None);
+        (options.target, options.sizes) = (self.target, self.sizes);
+        if self.stage == Stage::Tokens {
+            // The tokens are most wanted when the rest goes wrong, so they come before its mistakes.
+            let source = self.input.source()?;
+            report::results(|writer| source.clone().write_tokens(&options, self.format, writer))?;
+            return tercet::compile(source, &options).map(|_| 0);
+        }
+        let program = self.input.compile(&options)?;
+        report::results(|writer| program.write(self.stage, self.format, writer))
+    }
+}

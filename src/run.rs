@@ -1,0 +1,306 @@
+//! Running a program, on any engine.
+
+use std::fmt;
+use std::io::{Read, Write};
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+
+use tercet_frontend::parsing::{Log, nearest_name};
+use tercet_ir::interpreter::Interpreter;
+use tercet_ir::{Diagnostic, Global, Image, RunError, Type, abbreviate};
+use tercet_runtime::{self as runtime, Console, Fault, Limits, Machine, from_real, to_real};
+
+use crate::{Engine, Error, Language, Message, Program};
+
+/// How many unset inputs a warning names.
+const MOST_INPUTS: usize = 20;
+
+/// How to run. Start from [`RunOptions::default`] and set what you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// [`Engine::Jit`] by default.
+    pub engine: Engine,
+    /// Values that variables have when the run starts.
+    pub set: Vec<(String, Value)>,
+    /// How long it may take.
+    pub timeout: Option<Duration>,
+    /// Bytes for its variables, heap and stack together: 1 GiB by default, and 3 GiB at most.
+    pub memory: u64,
+    /// How many bytes it may write.
+    pub output_limit: Option<u64>,
+}
+
+impl Default for RunOptions {
+    fn default() -> RunOptions {
+        let Limits { time: timeout, memory, output: output_limit } = Limits::default();
+        RunOptions { engine: Engine::Jit, set: Vec::new(), timeout, memory, output_limit }
+    }
+}
+
+/// Where a running program reads and writes.
+#[non_exhaustive]
+pub struct Streams<'a> {
+    /// Its standard input.
+    pub input: &'a mut dyn Read,
+    /// Its standard output.
+    pub output: &'a mut dyn Write,
+    /// Its standard error, which by default is dropped.
+    pub errors: Option<&'a mut dyn Write>,
+    /// Whether the output is a terminal, so that it appears at once and may have colours.
+    pub is_terminal: bool,
+}
+
+impl<'a> Streams<'a> {
+    /// An input and an output, with no terminal.
+    pub fn new(input: &'a mut dyn Read, output: &'a mut dyn Write) -> Streams<'a> {
+        Streams { input, output, errors: None, is_terminal: false }
+    }
+}
+
+/// How a run ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The program's own exit status, or 3 after a run-time error.
+    pub status: i32,
+    /// The run-time error that ended it.
+    pub error: Option<Message>,
+    /// After a normal end, its scalar variables in order of first appearance.
+    pub variables: Vec<(String, Value)>,
+    /// What it cost.
+    pub statistics: Statistics,
+    pub(crate) fault: Option<Fault>,
+}
+
+/// What compiling and running took.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Only [`Engine::Quads`] counts them.
+    pub quads_executed: Option<u64>,
+    /// The time of each phase, in order. The phases may change from one release to the next.
+    pub phases: Vec<(&'static str, Duration)>,
+}
+
+/// The value of a variable. It displays, and parses, as `--vars` and `--set` write it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// Wide enough for any signed or unsigned type.
+    Integer(i128),
+    /// A real of either width.
+    Real(f64),
+}
+
+impl Outcome {
+    const STATUS_OF_ERROR: i32 = 3;
+
+    /// The final value of one variable.
+    pub fn variable(&self, name: &str) -> Option<Value> {
+        self.variables.iter().find(|(known, _)| known == name).map(|&(_, value)| value)
+    }
+
+    /// Whether it was cut short by a limit of time, depth, memory or output.
+    pub fn passed_limit(&self) -> bool {
+        self.fault.as_ref().is_some_and(Fault::is_limit)
+    }
+}
+
+impl Program {
+    /// Runs it on `input`, and gives its output with how it ended.
+    pub fn run(&self, options: &RunOptions, mut input: &[u8]) -> Result<(Vec<u8>, Outcome), Error> {
+        let mut output = Vec::new();
+        let outcome = self.run_with(options, Streams::new(&mut input, &mut output))?;
+        Ok((output, outcome))
+    }
+
+    /// Runs it on streams, which it reads and writes as it goes.
+    pub fn run_with(&self, options: &RunOptions, streams: Streams<'_>) -> Result<Outcome, Error> {
+        let mut quads_executed = None;
+        let mut outcome = match options.engine {
+            Engine::Jit => self.run_engine(options, streams, |image, machine| {
+                crate::show::native::run(self, image, machine)
+            }),
+            Engine::Quads => self.run_engine(options, streams, |image, machine| {
+                let mut interpreter = Interpreter::new(&self.code, image, machine)?;
+                let end = interpreter.finish();
+                quads_executed = Some(interpreter.executed());
+                end
+            }),
+            Engine::Pcode => {
+                let tree = self.unit.tree("the P-machine", &mut Log::default())?;
+                self.run_engine(options, streams, |image, machine| {
+                    crate::show::source::run(&tree, image, machine)
+                })
+            }
+        }?;
+        outcome.statistics.quads_executed = quads_executed;
+        Ok(outcome)
+    }
+
+    /// The warning to give before a run that leaves some of the [inputs](Self::inputs) unset.
+    pub fn unset_inputs(&self, options: &RunOptions) -> Option<Message> {
+        let is_set = |global| options.set.iter().any(|(name, _)| self.is_named(global, name));
+        let unset: Vec<_> = self.input_reads().iter().filter(|read| !is_set(read.0)).collect();
+        let &&(_, span) = unset.first()?;
+        let names = unset.iter().take(MOST_INPUTS).map(|read| abbreviate(self.name_of(read.0)));
+        let names: Vec<_> = names.collect();
+        let flags: Vec<_> = names.iter().map(|name| format!("--set {name}=…")).collect();
+        let (names, flags) = (names.join(", "), flags.join(" "));
+        let text = match unset.len() {
+            1 => format!("the input {names} starts at 0; give it a value with {flags}"),
+            ..=MOST_INPUTS => {
+                format!("the inputs {names} start at 0; give them values with {flags}")
+            }
+            count => format!("{count} inputs start at 0; give them values with {flags} and so on"),
+        };
+        Some(Message::new(&self.unit.sources, Diagnostic::warning(span, text)))
+    }
+
+    /// Prepares a machine, lets `engine` run the program on it, and gathers the outcome.
+    pub(crate) fn run_engine<'io>(
+        &self,
+        options: &RunOptions,
+        streams: Streams<'io>,
+        engine: impl FnOnce(&Image, &mut Machine<'io>) -> Result<i32, RunError>,
+    ) -> Result<Outcome, Error> {
+        self.require_runnable()?;
+        let start = Instant::now();
+        let settings = options.set.iter().map(|(name, value)| self.setting(name, *value));
+        let settings = settings.collect::<Result<Vec<_>, _>>()?;
+        let limits =
+            Limits { time: options.timeout, memory: options.memory, output: options.output_limit };
+        let mut console = Console::new(streams.input, streams.output);
+        console.set_terminal(streams.is_terminal);
+        streams.errors.into_iter().for_each(|errors| console.set_error_writer(errors));
+        let image = Image::new(&self.code.globals);
+        let run = || {
+            let mut machine =
+                self.load(&image, &limits, console, &settings).map_err(RunError::new)?;
+            let end = engine(&image, &mut machine);
+            let flushed = machine.console.flush();
+            let status = end?;
+            let variables = flushed.and_then(|()| self.variables(&image, &machine));
+            Ok((status, variables.map_err(RunError::new)?))
+        };
+        let end: Result<_, RunError> = run();
+        let phases = self.phases.iter().copied().chain([("run", start.elapsed())]).collect();
+        let statistics = Statistics { quads_executed: None, phases };
+        match end {
+            Ok((status, variables)) => {
+                Ok(Outcome { status, error: None, variables, statistics, fault: None })
+            }
+            Err(RunError { fault: Fault::OutputClosed, .. }) => {
+                Err(Error::Io(std::io::ErrorKind::BrokenPipe.into()))
+            }
+            Err(error) => Ok(Outcome {
+                status: Outcome::STATUS_OF_ERROR,
+                error: Some(Message::of_run(&self.unit.sources, &self.code.names, &error)),
+                variables: Vec::new(),
+                statistics,
+                fault: Some(error.fault),
+            }),
+        }
+    }
+
+    fn require_runnable(&self) -> Result<(), Error> {
+        if self.unit.options.sizes.is_some() {
+            return Err(Error::usage(
+                "with an exercise's sizes a program can be shown, but not run",
+            ));
+        }
+        // In C an expression such as `x = 3` or `f()` is worth running for its effects.
+        if self.code.is_bare_value && self.language().has_free_variables() {
+            let help = "to see its value, put WRITE before it or assign it to a name";
+            return Err(Error::Usage(format!(
+                "a bare expression can be shown, but not run: {help}"
+            )));
+        }
+        Ok(())
+    }
+
+    fn load<'io>(
+        &self,
+        image: &Image,
+        limits: &Limits,
+        console: Console<'io>,
+        settings: &[(Global, runtime::Value)],
+    ) -> Result<Machine<'io>, Fault> {
+        let mut machine = image.load(&self.code.globals, limits, console)?;
+        for &(global, value) in settings {
+            machine.memory.store(self.code.globals[global].ty, image.address(global), value)?;
+        }
+        Ok(machine)
+    }
+
+    fn variables(
+        &self,
+        image: &Image,
+        machine: &Machine<'_>,
+    ) -> Result<Vec<(String, Value)>, Fault> {
+        let variables = self.code.visible_scalars().map(|(global, data)| {
+            let value = machine.memory.load(data.ty, image.address(global))?;
+            Ok((self.name_of(global).to_owned(), Value::of_type(data.ty, value)))
+        });
+        variables.collect()
+    }
+
+    /// The variable that `--set name=value` means, and the value as its type stores it.
+    fn setting(&self, name: &str, value: Value) -> Result<(Global, runtime::Value), Error> {
+        let scalars = || self.code.visible_scalars();
+        let Some((global, data)) = scalars().find(|&(global, _)| self.is_named(global, name))
+        else {
+            let near = nearest_name(name, scalars().map(|(global, _)| self.name_of(global)));
+            let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+            let name = abbreviate(name);
+            return Err(Error::Usage(format!("the program has no variable `{name}` to set{hint}")));
+        };
+        let stored = value.stored_as(data.ty).ok_or_else(|| {
+            let (low, high) = data.ty.range();
+            Error::Usage(format!("`{name}` holds integers from {low} to {high}, and not {value}"))
+        })?;
+        Ok((global, stored))
+    }
+
+    fn is_named(&self, global: Global, name: &str) -> bool {
+        let own = self.name_of(global);
+        own == name || (self.language() == Language::Pascal && own.eq_ignore_ascii_case(name))
+    }
+}
+
+impl Value {
+    pub(crate) fn of_type(ty: Type, value: runtime::Value) -> Value {
+        if ty.is_real() { Value::Real(to_real(value)) } else { Value::Integer(ty.number(value)) }
+    }
+
+    fn stored_as(self, ty: Type) -> Option<runtime::Value> {
+        match self {
+            Value::Real(real) => ty.is_real().then(|| from_real(real)),
+            Value::Integer(integer) if ty.is_real() => Some(from_real(integer as f64)),
+            Value::Integer(integer) => {
+                let (low, high) = ty.range();
+                (low..=high).contains(&integer).then_some(integer as runtime::Value)
+            }
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Integer(integer) => write!(out, "{integer}"),
+            Value::Real(real) => write!(out, "{real:?}"),
+        }
+    }
+}
+
+impl FromStr for Value {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Value, Error> {
+        let number = text.trim().replace('−', "-");
+        let value = number.parse().map(Value::Integer).or_else(|_| number.parse().map(Value::Real));
+        value.map_err(|_| Error::Usage(format!("`{}` is not a number", abbreviate(text))))
+    }
+}
