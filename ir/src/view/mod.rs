@@ -3,7 +3,11 @@
 //! As JSON a stage is one object: its `stage`, its `lines` (each with its `text`, usually a
 //! `span`, and fields of the stage's own), and any other members that the stage adds.
 
+mod dot;
+mod drawing;
 mod graph;
+mod layers;
+mod svg;
 
 use std::io::{self, Write};
 
@@ -57,6 +61,22 @@ impl<'a> View<'a> {
 
     pub fn is_json(&self) -> bool {
         self.format == Format::Json
+    }
+
+    /// Whether the stage should give a [`Graph`] rather than lines.
+    pub fn is_picture(&self) -> bool {
+        matches!(self.format, Format::Dot | Format::Svg)
+    }
+
+    /// Writes a graph as SVG if that is the format, and otherwise as dot.
+    ///
+    /// A graph too large to lay out is an [`io::ErrorKind::InvalidInput`] with a message for
+    /// the user, and nothing is written. Dot needs no layout, and takes any size.
+    pub fn graph(&mut self, graph: &Graph) -> io::Result<()> {
+        match self.format {
+            Format::Svg => svg::write(graph, self.writer),
+            _ => dot::write(graph, self.writer),
+        }
     }
 
     pub fn span(&self, span: Span) -> Json {
