@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
@@ -24,13 +25,14 @@ pub struct BlockData {
 pub struct FlowGraph {
     /// In the order of the code. There is always a first one, where the function starts.
     pub blocks: PrimaryMap<Block, BlockData>,
+    labels: SecondaryMap<Label, PackedOption<Block>>,
 }
 
 impl FlowGraph {
     pub const ENTRY: Block = Block(0);
 
     pub fn new(function: &Function) -> FlowGraph {
-        let (mut graph, block_of) = FlowGraph::partition(function);
+        let mut graph = FlowGraph::partition(function);
         for block in graph.blocks.keys() {
             let last = function.code[graph.blocks[block].quads.clone()]
                 .last()
@@ -40,17 +42,22 @@ impl FlowGraph {
                 graph.connect(block, next);
             }
             for target in last.map(Instruction::targets).unwrap_or_default() {
-                graph.connect(block, block_of[target]);
+                graph.connect(block, graph.block_at(target).unwrap_or(FlowGraph::ENTRY));
             }
         }
         graph
     }
 
+    /// The block that a label leads to, if the label is placed.
+    pub fn block_at(&self, label: Label) -> Option<Block> {
+        self.labels[label].expand()
+    }
+
     /// Cuts the code at its leaders: the first quad, each run of labels, and what follows a jump.
-    fn partition(function: &Function) -> (FlowGraph, SecondaryMap<Label, Block>) {
+    fn partition(function: &Function) -> FlowGraph {
         let mut blocks = PrimaryMap::new();
-        let mut block_of = SecondaryMap::with_default(FlowGraph::ENTRY);
-        let mut current = blocks.push(BlockData::default());
+        let mut labels = SecondaryMap::with_capacity(function.labels.len());
+        let mut current: Block = blocks.push(BlockData::default());
         let mut previous: Option<&Instruction> = None;
         for (index, quad) in function.code.iter().enumerate() {
             let is_leader = match (previous, &quad.instruction) {
@@ -62,12 +69,12 @@ impl FlowGraph {
                 current = blocks.push(BlockData { quads: index..index, ..BlockData::default() });
             }
             if let Instruction::Label(label) = quad.instruction {
-                block_of[label] = current;
+                labels[label] = current.into();
             }
             blocks[current].quads.end = index + 1;
             previous = Some(&quad.instruction);
         }
-        (FlowGraph { blocks }, block_of)
+        FlowGraph { blocks, labels }
     }
 
     /// A block's edges are added together, so a repeated one is its target's latest.

@@ -1,1 +1,110 @@
-//! What can be known about a function without running it.
+//! What can be known about code without running it.
+//!
+//! A pass or a view asks an [`Analysis`], which works each answer out when it is first wanted.
+
+mod aliases;
+mod dominators;
+mod effects;
+mod groups;
+mod loops;
+mod needs;
+mod pointers;
+mod regions;
+mod ssa;
+mod timelines;
+
+use std::cell::OnceCell;
+
+pub use aliases::Aliases;
+use cranelift_entity::SecondaryMap;
+pub use dominators::Dominators;
+pub(crate) use groups::Groups;
+pub use loops::{Loop, LoopData, Loops};
+pub use needs::needed;
+pub use regions::Regions;
+pub use ssa::{Definition, Site, Ssa, Version};
+pub use timelines::Time;
+
+use crate::flow::{Block, FlowGraph};
+use crate::{Function, FunctionId, Instruction, Program, Type, Variable};
+
+/// One function, and the answers about it.
+#[derive(Clone, Copy)]
+pub struct Analysis<'a> {
+    pub program: &'a Program,
+    pub id: FunctionId,
+    pub function: &'a Function,
+    aliases: &'a OnceCell<Aliases>,
+    cache: &'a Cache,
+}
+
+/// The answers about one function that have been worked out so far.
+#[derive(Default)]
+pub struct Cache {
+    graph: OnceCell<FlowGraph>,
+    dominators: OnceCell<Dominators>,
+    loops: OnceCell<Loops>,
+    pointers: OnceCell<SecondaryMap<Variable, Regions>>,
+    ssa: OnceCell<Ssa>,
+}
+
+impl<'a> Analysis<'a> {
+    /// `aliases` is shared by all the functions of the program, and `cache` is this one's own.
+    pub fn new(
+        program: &'a Program,
+        id: FunctionId,
+        aliases: &'a OnceCell<Aliases>,
+        cache: &'a Cache,
+    ) -> Analysis<'a> {
+        Analysis { program, id, function: &program.functions[id], aliases, cache }
+    }
+
+    pub fn graph(&self) -> &'a FlowGraph {
+        self.cache.graph.get_or_init(|| FlowGraph::new(self.function))
+    }
+
+    pub fn dominators(&self) -> &'a Dominators {
+        self.cache.dominators.get_or_init(|| Dominators::new(self.graph()))
+    }
+
+    pub fn loops(&self) -> &'a Loops {
+        self.cache.loops.get_or_init(|| Loops::new(self.graph(), self.dominators()))
+    }
+
+    pub fn ssa(&self) -> &'a Ssa {
+        self.cache.ssa.get_or_init(|| Ssa::new(self))
+    }
+
+    pub fn aliases(&self) -> &'a Aliases {
+        self.aliases.get_or_init(|| Aliases::new(self.program))
+    }
+
+    pub fn instruction(&self, index: usize) -> &'a Instruction {
+        &self.function.code[index].instruction
+    }
+
+    pub fn type_of(&self, variable: Variable) -> Type {
+        self.function.variables[variable].ty
+    }
+
+    /// The instructions of a block, each with its index.
+    pub fn block(
+        &self,
+        block: Block,
+    ) -> impl DoubleEndedIterator<Item = (usize, &'a Instruction)> + use<'a> {
+        let code = &self.function.code;
+        self.graph().blocks[block].quads.clone().map(|index| (index, &code[index].instruction))
+    }
+
+    /// The instructions that control can reach, each after all those that dominate it.
+    pub fn reachable(&self) -> impl Iterator<Item = (usize, &'a Instruction)> + use<'a> {
+        let this = *self;
+        self.dominators().preorder().iter().flat_map(move |&block| this.block(block))
+    }
+
+    /// The instructions of a loop and of the loops inside it.
+    pub fn body(&self, of: Loop) -> impl Iterator<Item = (usize, &'a Instruction)> + use<'a> {
+        let this = *self;
+        self.loops().blocks(of).iter().flat_map(move |&block| this.block(block))
+    }
+}

@@ -1,8 +1,101 @@
-//! The optimiser.
+//! The optimiser: a table of passes, and the orders in which the levels run them.
+//!
+//! A pass never changes what a program does. Its output, the final values of its visible
+//! variables, and the fault that it ends in, with that fault's place, all stay as they were.
+
+mod dce;
+mod driver;
+mod edits;
+mod reason;
+
+use driver::Driver;
+use edits::Edits;
+pub use reason::Rewrite;
+use reason::{Log, Reason, because};
+
+use crate::Program;
+use crate::analysis::Analysis;
+
+/// Every pass, in the order in which the manual lists them.
+pub static PASSES: [&Pass; TEXTBOOK_PASSES.len() + 0] =
+    joined(TEXTBOOK_PASSES, &[]);
+
+const TEXTBOOK_PASSES: &[&Pass] = &[&dce::PASS];
+
+/// The passes that tidy up after any other.
+const CLEAN_UP: &[&Pass] = &[&dce::PASS];
+
+/// What `-O1` runs.
+const TEXTBOOK_PIPELINE: &[Stage<'_>] = &[Stage::Repeat(CLEAN_UP)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     None,
     Textbook,
     Speed,
+}
+
+#[derive(Clone, Debug)]
+pub enum Plan {
+    Level(Level),
+    /// Just these, once each, in this order.
+    Passes(Vec<&'static Pass>),
+}
+
+#[derive(Debug)]
+pub struct Pass {
+    pub name: &'static str,
+    /// What it does, in one line.
+    pub summary: &'static str,
+    run: Run,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Run {
+    Function(fn(&Analysis<'_>, &mut Edits<'_>)),
+    /// For a pass that changes storage or several functions. Every analysis starts afresh after it.
+    Program(fn(&mut Program, &mut Log)),
+}
+
+enum Stage<'a> {
+    Once(&'a [&'static Pass]),
+    /// Until none of them changes anything.
+    Repeat(&'a [&'static Pass]),
+}
+
+/// Is shown each pass that changed something, with the program as it left it.
+pub type Watcher<'a> = &'a mut dyn FnMut(&'static Pass, &Program, &[Rewrite]);
+
+impl Pass {
+    pub fn named(name: &str) -> Option<&'static Pass> {
+        PASSES.iter().copied().find(|pass| pass.name == name)
+    }
+}
+
+pub fn optimise(program: &mut Program, plan: &Plan) {
+    follow(program, plan, None);
+}
+
+/// Optimises, and tells `watcher` what each pass did and why.
+pub fn optimise_watched<'a>(program: &'a mut Program, plan: &Plan, watcher: Watcher<'a>) {
+    follow(program, plan, Some(watcher));
+}
+
+fn follow<'a>(program: &'a mut Program, plan: &Plan, watcher: Option<Watcher<'a>>) {
+    let stages = match plan {
+        Plan::Level(Level::None) => return,
+        Plan::Level(Level::Textbook) => TEXTBOOK_PIPELINE,
+        Plan::Level(Level::Speed) => TEXTBOOK_PIPELINE,
+        Plan::Passes(passes) => &[Stage::Once(passes)],
+    };
+    let mut driver = Driver::new(program, watcher, matches!(plan, Plan::Level(Level::Speed)));
+    stages.iter().for_each(|stage| driver.stage(stage));
+}
+
+const fn joined<T: Copy, const LENGTH: usize>(first: &[T], second: &[T]) -> [T; LENGTH] {
+    let mut all = [first[0]; LENGTH];
+    let (front, back) = all.split_at_mut(first.len());
+    front.copy_from_slice(first);
+    back.copy_from_slice(second);
+    all
 }

@@ -1,0 +1,241 @@
+//! What the whole program does with memory: which region each variable lies in, whose address is
+//! taken, and what a call to each function may read and write.
+//!
+//! These are facts about what the program does, so they outlast the rewriting of a function's body.
+
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
+
+use super::effects::Effects;
+use super::pointers::Pointers;
+use super::regions::spread;
+use super::{Groups, Regions};
+use crate::{
+    Callee, Function, FunctionId, Global, Home, Instruction, Operand, Program, Relocation, Role,
+    Slot, Variable,
+};
+
+#[derive(Default)]
+pub struct Aliases {
+    globals: PrimaryMap<Global, Regions>,
+    slots: PrimaryMap<FunctionId, SecondaryMap<Slot, Regions>>,
+    addressed_globals: EntitySet<Global>,
+    /// The regions of all the variables whose address is taken.
+    addressed: Regions,
+    /// The regions of the variables whose final values are part of the result.
+    pub(super) visible: Regions,
+    /// The functions that a run can call.
+    reached: EntitySet<FunctionId>,
+    pointed_to: EntitySet<FunctionId>,
+    is_entry_called: bool,
+    pointers: Pointers,
+    /// By function. One more, after the last, stands for whatever a pointer calls.
+    reads: SecondaryMap<FunctionId, Regions>,
+    writes: SecondaryMap<FunctionId, Regions>,
+}
+
+impl Aliases {
+    pub fn new(program: &Program) -> Aliases {
+        let mut aliases = Aliases::default();
+        aliases.divide_memory(program);
+        let calls = aliases.explore(program);
+        if !aliases.addressed.is_empty() || !calls.is_empty() {
+            aliases.pointers = Pointers::new(program, &aliases);
+        }
+        if !calls.is_empty() {
+            aliases.summarise(program, &calls);
+        }
+        aliases
+    }
+
+    fn divide_memory(&mut self, program: &Program) {
+        let mut regions = (0..).map(Regions::numbered);
+        let mut next = || regions.next().unwrap_or(Regions::ALL);
+        for data in program.globals.values() {
+            let region = if data.role == Role::Literal { Regions::LITERALS } else { next() };
+            self.globals.push(region);
+            if data.role == Role::Visible {
+                self.visible |= region;
+            }
+        }
+        for function in program.functions.values() {
+            let mut regions = SecondaryMap::with_default(Regions::ALL);
+            for overlapping in overlapping_slots(function) {
+                let region = next();
+                overlapping.into_iter().for_each(|slot| regions[slot] = region);
+            }
+            self.slots.push(regions);
+        }
+    }
+
+    /// Visits what a run can reach, noting whose address is taken. Gives each callee and its caller.
+    fn explore(&mut self, program: &Program) -> Vec<(FunctionId, FunctionId)> {
+        let indirect = program.functions.next_key();
+        let mut calls = Vec::new();
+        for &(_, relocation) in program.globals.values().flat_map(|global| &global.relocations) {
+            match relocation {
+                Relocation::Global { global, .. } => {
+                    self.take_address(program.entry, Home::Global(global))
+                }
+                Relocation::Function(function) => calls.push((function, indirect)),
+            }
+        }
+        let mut pending = vec![program.entry];
+        pending.extend(calls.iter().map(|&(callee, _)| callee));
+        while let Some(id) = pending.pop() {
+            if id == indirect || !self.reached.insert(id) {
+                continue;
+            }
+            let (function, known) = (&program.functions[id], calls.len());
+            for quad in &function.code {
+                quad.instruction.for_each_operand(|operand| match operand {
+                    Operand::Address(of) => self.take_address(id, function.variables[of].home),
+                    Operand::Function(function) => calls.push((function, indirect)),
+                    _ => {}
+                });
+                if let Instruction::Call { call, .. } = &quad.instruction {
+                    calls.extend(summary_of(program, &call.callee).map(|callee| (callee, id)));
+                }
+            }
+            pending.extend(calls[known..].iter().map(|&(callee, _)| callee));
+        }
+        for &(callee, caller) in &calls {
+            self.is_entry_called |= callee == program.entry;
+            if caller == indirect {
+                self.pointed_to.insert(callee);
+            }
+        }
+        calls
+    }
+
+    fn take_address(&mut self, id: FunctionId, home: Home) {
+        self.addressed |= self.home(id, home);
+        if let Home::Global(global) = home {
+            self.addressed_globals.insert(global);
+        }
+    }
+
+    /// Finds what each function touches itself, and hands that on to its callers.
+    fn summarise(&mut self, program: &Program, calls: &[(FunctionId, FunctionId)]) {
+        let (mut reads, mut writes) = (SecondaryMap::new(), SecondaryMap::new());
+        for id in self.reached().filter(|&id| id != program.entry || self.is_entry_called) {
+            let targets = self.targets_within(program, id);
+            let effects =
+                Effects { program, aliases: self, id, targets: &|pointer| targets[pointer] };
+            let function = &program.functions[id];
+            let global = |operand: Operand| match operand.variable() {
+                Some(variable) => match function.variables[variable].home {
+                    Home::Global(global) => self.global(global),
+                    _ => Regions::NONE,
+                },
+                None => Regions::NONE,
+            };
+            for instruction in function.code.iter().map(|quad| &quad.instruction) {
+                reads[id] |= effects.reads(instruction);
+                writes[id] |= effects.writes(instruction);
+                instruction.for_each_operand(|operand| reads[id] |= global(operand));
+                writes[id] |= instruction.result().map_or(Regions::NONE, |to| global(to.into()));
+            }
+        }
+        let callers = Groups::new(program.functions.len() + 1, calls);
+        spread(&mut reads, &callers);
+        spread(&mut writes, &callers);
+        (self.reads, self.writes) = (reads, writes);
+    }
+
+    pub fn global(&self, global: Global) -> Regions {
+        self.globals[global]
+    }
+
+    /// Where a variable of function `id` lies. A register lies nowhere.
+    pub fn home(&self, id: FunctionId, home: Home) -> Regions {
+        match home {
+            Home::Register => Regions::NONE,
+            Home::Slot(slot) => self.slots[id][slot],
+            Home::Global(global) => self.globals[global],
+        }
+    }
+
+    pub fn is_addressed(&self, global: Global) -> bool {
+        self.addressed_globals.contains(global)
+    }
+
+    /// The functions that a run can call, the main program included.
+    pub fn reached(&self) -> impl Iterator<Item = FunctionId> {
+        self.reached.iter()
+    }
+
+    pub fn is_reached(&self, id: FunctionId) -> bool {
+        self.reached.contains(id)
+    }
+
+    /// Whether a function's address is taken.
+    pub fn is_pointed_to(&self, id: FunctionId) -> bool {
+        self.pointed_to.contains(id)
+    }
+
+    /// Whether the main program may be called again, as C allows.
+    pub fn is_entry_called(&self) -> bool {
+        self.is_entry_called
+    }
+
+    pub(super) fn targets_within(
+        &self,
+        program: &Program,
+        id: FunctionId,
+    ) -> SecondaryMap<Variable, Regions> {
+        // A function that nothing calls is shown as if anything might.
+        if !self.is_reached(id) {
+            SecondaryMap::with_default(Regions::ALL)
+        } else if self.addressed.is_empty() {
+            SecondaryMap::with_default(Regions::OUTSIDE)
+        } else {
+            self.pointers.within(program, self, id)
+        }
+    }
+
+    /// Everything that a pointer with these targets may reach.
+    pub(super) fn reach(&self, targets: Regions) -> Regions {
+        if targets.is_empty() {
+            Regions::OUTSIDE | self.addressed
+        } else if targets.meets(Regions::OUTSIDE) {
+            targets | self.pointers.escaped()
+        } else {
+            targets
+        }
+    }
+
+    /// What a call from `caller` to a function, by name or by pointer, may read and may write.
+    pub(super) fn call(&self, caller: FunctionId, callee: FunctionId) -> (Regions, Regions) {
+        if self.is_reached(caller) {
+            (self.reads[callee], self.writes[callee])
+        } else {
+            (Regions::ALL, Regions::ALL)
+        }
+    }
+}
+
+/// The key of the summary that describes `callee`. A routine has none.
+pub(super) fn summary_of(program: &Program, callee: &Callee) -> Option<FunctionId> {
+    match *callee {
+        Callee::Function(function) => Some(function),
+        Callee::Pointer { .. } => Some(FunctionId::new(program.functions.len())),
+        Callee::Routine(_) => None,
+    }
+}
+
+/// The slots that variables live in, gathered into groups that share no byte with each other.
+pub fn overlapping_slots(function: &Function) -> Vec<Vec<Slot>> {
+    let slot = |home| if let Home::Slot(slot) = home { Some(slot) } else { None };
+    let mut slots: Vec<Slot> = function.variables.values().filter_map(|v| slot(v.home)).collect();
+    slots.sort_by_key(|&slot| function.slots[slot].offset);
+    let (mut groups, mut end) = (Vec::<Vec<Slot>>::new(), 0);
+    for slot in slots {
+        let data = function.slots[slot];
+        match groups.last_mut() {
+            Some(group) if data.offset < end => group.push(slot),
+            _ => groups.push(vec![slot]),
+        }
+        end = end.max(data.offset + data.size);
+    }
+    groups
+}

@@ -1,0 +1,41 @@
+//! A list for each key, all in one allocation.
+
+use std::marker::PhantomData;
+use std::ops::Index;
+
+use cranelift_entity::EntityRef;
+
+pub struct Groups<K, T> {
+    /// Where each key's items start, and then where the last one's end.
+    starts: Vec<u32>,
+    items: Vec<T>,
+    key: PhantomData<K>,
+}
+
+impl<K: EntityRef, T: Copy> Groups<K, T> {
+    /// Sorts `pairs` by counting. Their keys are below `keys`, and each list keeps their order.
+    pub fn new(keys: usize, pairs: &[(K, T)]) -> Groups<K, T> {
+        let mut starts = vec![0; keys + 1];
+        for (key, _) in pairs {
+            starts[key.index()] += 1;
+        }
+        for index in 1..=keys {
+            starts[index] += starts[index - 1];
+        }
+        let mut items: Vec<T> = pairs.iter().map(|&(_, item)| item).collect();
+        for &(key, item) in pairs.iter().rev() {
+            starts[key.index()] -= 1;
+            items[starts[key.index()] as usize] = item;
+        }
+        Groups { starts, items, key: PhantomData }
+    }
+}
+
+impl<K: EntityRef, T> Index<K> for Groups<K, T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, key: K) -> &[T] {
+        &self.items[self.starts[key.index()] as usize..self.starts[key.index() + 1] as usize]
+    }
+}

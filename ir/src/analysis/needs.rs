@@ -1,0 +1,143 @@
+//! Which definitions matter: those whose values reach something that the program is seen to do.
+
+use cranelift_entity::EntitySet;
+
+use super::{Analysis, Definition, Regions, Site, Time};
+use crate::flow::Block;
+use crate::{Home, Instruction, Role, Variable};
+
+/// Calls, loads and exits read variables in memory without naming them. Past this many such
+/// reads for each quad, and the allowance, every assignment to those variables counts as needed.
+const HIDDEN_READS_PER_QUAD: usize = 8;
+const HIDDEN_READ_ALLOWANCE: usize = 50_000;
+
+/// The definitions that the quads which `is_root` picks depend on, directly or not.
+pub fn needed(
+    code: &Analysis<'_>,
+    is_root: impl Fn(&Instruction) -> bool,
+) -> EntitySet<Definition> {
+    let ssa = code.ssa();
+    let mut search = Search {
+        code,
+        needed: EntitySet::with_capacity(ssa.definition_count()),
+        pending: Vec::new(),
+    };
+    let has_followed = search.hidden_reads();
+    for (index, instruction) in code.reachable() {
+        let is_assumed = instruction.result().is_some_and(|result| {
+            (!has_followed && !code.is_register(result))
+                || !(ssa.has_phis() || ssa.is_single(result))
+        });
+        if is_assumed {
+            search.need(ssa.result(index));
+        } else if is_root(instruction) {
+            search.operands(index);
+        }
+    }
+    while let Some(definition) = search.pending.pop() {
+        match (ssa[definition], ssa.home(definition)) {
+            (Site::Quad(index), _) => search.operands(index as usize),
+            (Site::Phi(variable), Some(block)) => {
+                code.arrivals(block).for_each(|from| search.read(variable, ssa.leaving(from)))
+            }
+            _ => {}
+        }
+    }
+    search.needed
+}
+
+struct Search<'a> {
+    code: &'a Analysis<'a>,
+    needed: EntitySet<Definition>,
+    pending: Vec<Definition>,
+}
+
+impl Search<'_> {
+    fn need(&mut self, definition: Definition) {
+        if self.needed.insert(definition) {
+            self.pending.push(definition);
+        }
+    }
+
+    fn read(&mut self, variable: Variable, time: Time) {
+        self.need(self.code.ssa().assignment(variable, time));
+    }
+
+    fn operands(&mut self, index: usize) {
+        let time = self.code.ssa().before(index);
+        self.code.instruction(index).for_each_operand(|operand| {
+            operand.variable().into_iter().for_each(|variable| self.read(variable, time))
+        });
+    }
+
+    /// Follows the reads that name no variable, unless there are too many.
+    fn hidden_reads(&mut self) -> bool {
+        let (code, ssa) = (self.code, self.code.ssa());
+        let mut assigned = EntitySet::new();
+        let mut regions = Regions::NONE;
+        for result in code.function.code.iter().filter_map(|quad| quad.instruction.result()) {
+            if !code.is_register(result) && assigned.insert(result) {
+                regions |= code.region(result);
+            }
+        }
+        let assigned: Vec<Variable> = assigned.iter().collect();
+        if assigned.is_empty() {
+            return true;
+        }
+        // None stands for leaving the function.
+        let mut reads: Vec<(Time, Option<Regions>)> = Vec::new();
+        for (index, instruction) in code.reachable() {
+            let read = code.reads(instruction) | code.shared_slots(instruction);
+            if read.meets(regions) {
+                reads.push((ssa.before(index), Some(read)));
+            }
+        }
+        let exits = code.dominators().preorder().iter().filter(|&&block| code.returns(block));
+        reads.extend(exits.map(|&block| (ssa.leaving(Some(block)), None)));
+        let budget = HIDDEN_READS_PER_QUAD * code.function.code.len() + HIDDEN_READ_ALLOWANCE;
+        if reads.len() * assigned.len() > budget {
+            return false;
+        }
+        for (time, read) in reads {
+            for &variable in &assigned {
+                let is_seen = |read: Regions| read.meets(code.region(variable));
+                if read.map_or_else(|| code.outlives(variable), is_seen) {
+                    self.read(variable, time);
+                }
+            }
+        }
+        true
+    }
+}
+
+impl Analysis<'_> {
+    /// Whether a variable's value can matter once the function has returned.
+    pub fn outlives(&self, variable: Variable) -> bool {
+        let Home::Global(global) = self.function.variables[variable].home else { return false };
+        self.program.globals[global].role == Role::Visible
+            || self.id != self.program.entry
+            || self.aliases().is_entry_called()
+    }
+
+    /// Whether a block may return, or run off the end of the function.
+    pub fn returns(&self, block: Block) -> bool {
+        let end = self.graph().blocks[block].quads.end;
+        match self.block(block).next_back() {
+            Some((_, Instruction::Return(_))) | None => true,
+            Some((_, last)) => last.falls_through() && end == self.function.code.len(),
+        }
+    }
+
+    /// The regions in which an instruction names a slot, which other variables may overlap.
+    fn shared_slots(&self, instruction: &Instruction) -> Regions {
+        let mut regions = Regions::NONE;
+        instruction.for_each_operand(|operand| {
+            if let Some(variable) = operand.variable()
+                && let Home::Slot(_) = self.function.variables[variable].home
+            {
+                regions |= self.region(variable);
+            }
+        });
+        regions
+    }
+}

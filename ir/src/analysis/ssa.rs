@@ -1,0 +1,352 @@
+//! Static single assignment form, laid over the quads instead of written into them.
+//!
+//! It answers one question: which definition gave a variable the value that it has at some point?
+//! Where several meet, the answer is a phi, placed at the iterated dominance frontier (Cytron et
+//! al., 1991). No variable is renamed, so there is no way out of SSA to get wrong: a pass may use
+//! a name only where that name still holds the version it wants.
+//!
+//! Stores and calls define *regions* of memory. A variable in memory is as new as the later of its
+//! own definition and its region's, so a call costs the same however many globals there are.
+
+use std::ops::{Index, Range};
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap, entity_impl};
+
+use super::regions::{Region, spread};
+use super::timelines::{Recorder, Time, Timelines};
+use super::{Analysis, Groups, Regions};
+use crate::flow::{Block, FlowGraph};
+use crate::{Operand, Variable};
+
+/// Phis can be quadratic in number. Past this many arguments for each quad, and the allowance,
+/// there are none: a join then makes every variable unknown.
+const PHI_ARGUMENTS_PER_QUAD: usize = 16;
+const PHI_ARGUMENT_ALLOWANCE: usize = 200_000;
+
+/// Numbered so that a definition comes after those that dominate it. The default is the entry.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Definition(u32);
+entity_impl!(Definition, "definition");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Site {
+    /// The start of the function.
+    Entry,
+    /// The quad with this index assigns the variable.
+    Quad(u32),
+    Phi(Variable),
+    /// The quad with this index may write the memory.
+    Write(u32),
+    /// Paths join, and some of them may have written the memory.
+    Join,
+}
+
+/// One value of one variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Version {
+    pub variable: Variable,
+    pub definition: Definition,
+}
+
+#[derive(Clone, Default)]
+struct BlockTimes {
+    start: Time,
+    end: Time,
+    /// The first time that the block does not dominate.
+    limit: Time,
+    phis: Range<u32>,
+}
+
+pub struct Ssa {
+    definitions: PrimaryMap<Definition, (Site, Block)>,
+    blocks: SecondaryMap<Block, BlockTimes>,
+    /// By quad: the time just before it, its block, and the definition of its result.
+    quads: Vec<(Time, Block, Definition)>,
+    variables: Timelines<Variable, Definition>,
+    memory: Timelines<Region, Definition>,
+    /// The regions whose definitions also define each variable.
+    regions: SecondaryMap<Variable, Regions>,
+    singles: EntitySet<Variable>,
+    has_phis: bool,
+}
+
+impl Ssa {
+    pub(super) fn new(code: &Analysis<'_>) -> Ssa {
+        let mut ssa = Ssa {
+            definitions: PrimaryMap::with_capacity(code.function.code.len() + 1),
+            blocks: SecondaryMap::with_capacity(code.graph().blocks.len()),
+            quads: vec![(Time(0), FlowGraph::ENTRY, Definition(0)); code.function.code.len()],
+            variables: Recorder::new().finish(0),
+            memory: Recorder::new().finish(0),
+            regions: SecondaryMap::new(),
+            singles: EntitySet::with_capacity(code.function.variables.len()),
+            has_phis: true,
+        };
+        for variable in code.function.variables.keys().filter(|&v| !code.is_register(v)) {
+            ssa.regions[variable] = code.region(variable);
+        }
+        ssa.set_times(code);
+        let assignments = ssa.find_singles(code);
+        let joins = Joins::new(code, &assignments).unwrap_or_else(|| ssa.give_up_phis(code));
+        ssa.record(code, &joins);
+        ssa
+    }
+
+    fn set_times(&mut self, code: &Analysis<'_>) {
+        let (graph, dominators) = (code.graph(), code.dominators());
+        // Time 0 is before the first block, where nothing has been defined.
+        let mut time = Time(1);
+        for &block in dominators.preorder() {
+            let start = time;
+            for index in graph.blocks[block].quads.clone() {
+                self.quads[index] = (time, block, Definition(0));
+                time = time.next();
+            }
+            self.blocks[block] = BlockTimes { start, end: time, limit: time.next(), phis: 0..0 };
+            time = time.next();
+        }
+        for &block in dominators.preorder().iter().rev() {
+            if let Some(parent) = dominators.parent(block) {
+                self.blocks[parent].limit = self.blocks[parent].limit.max(self.blocks[block].limit);
+            }
+        }
+    }
+
+    /// Most temporaries are in SSA form already. Gives the assignments to all other variables.
+    fn find_singles(&mut self, code: &Analysis<'_>) -> Vec<(Variable, Block)> {
+        let mut limits = vec![Time(0); code.function.variables.len()];
+        let mut others = EntitySet::with_capacity(limits.len());
+        others.extend(code.function.parameters.iter().copied());
+        let mut assignments = Vec::new();
+        for (index, instruction) in code.reachable() {
+            let (time, block, _) = self.quads[index];
+            instruction.for_each_operand(|operand| match operand {
+                Operand::Variable(read) if time >= limits[read.index()] => _ = others.insert(read),
+                _ => {}
+            });
+            if let Some(result) = instruction.result() {
+                if limits[result.index()] != Time(0) || !code.is_register(result) {
+                    others.insert(result);
+                }
+                limits[result.index()] = self.blocks[block].limit;
+                assignments.push((result, block));
+            }
+        }
+        assignments
+            .retain(|&(variable, _)| others.contains(variable) || !self.singles.insert(variable));
+        assignments
+    }
+
+    fn give_up_phis(&mut self, code: &Analysis<'_>) -> Joins {
+        self.has_phis = false;
+        for variable in code.function.variables.keys().filter(|&v| !self.singles.contains(v)) {
+            self.regions[variable] |= Regions::OUTSIDE;
+        }
+        let mut memory = SecondaryMap::new();
+        for (block, data) in &code.graph().blocks {
+            if data.predecessors.len() + usize::from(block == FlowGraph::ENTRY) > 1 {
+                memory[block] = Regions::ALL;
+            }
+        }
+        Joins { phis: Groups::new(code.graph().blocks.len(), &[]), memory }
+    }
+
+    fn record(&mut self, code: &Analysis<'_>, joins: &Joins) {
+        let (mut variables, mut memory) = (Recorder::new(), Recorder::new());
+        self.definitions.push((Site::Entry, FlowGraph::ENTRY));
+        for &block in code.dominators().preorder() {
+            let BlockTimes { start, limit, .. } = self.blocks[block];
+            variables.advance(start);
+            memory.advance(start);
+            let mut write = |all: &mut PrimaryMap<_, _>, site, regions: Regions, time| {
+                if !regions.is_empty() {
+                    let definition = all.push((site, block));
+                    regions.iter().for_each(|region| memory.set(region, definition, time, limit));
+                }
+            };
+            write(&mut self.definitions, Site::Join, joins.memory[block], start);
+            let first_phi = self.definitions.len() as u32;
+            for &variable in &joins.phis[block] {
+                let phi = self.definitions.push((Site::Phi(variable), block));
+                variables.set(variable, phi, start, limit);
+            }
+            self.blocks[block].phis = first_phi..self.definitions.len() as u32;
+            for (index, instruction) in code.block(block) {
+                let after = self.quads[index].0.next();
+                write(
+                    &mut self.definitions,
+                    Site::Write(index as u32),
+                    written(code, index),
+                    after,
+                );
+                if let Some(result) = instruction.result() {
+                    self.quads[index].2 = self.definitions.push((Site::Quad(index as u32), block));
+                    variables.set(result, self.quads[index].2, after, limit);
+                }
+            }
+        }
+        self.variables = variables.finish(code.function.variables.len());
+        self.memory = memory.finish(Regions::COUNT);
+    }
+
+    /// The time just before a reachable quad.
+    #[inline]
+    pub fn before(&self, index: usize) -> Time {
+        self.quads[index].0
+    }
+
+    /// The time at which control leaves a block. None stands for the start of the function.
+    pub fn leaving(&self, block: Option<Block>) -> Time {
+        block.map_or(Time(0), |block| self.blocks[block].end)
+    }
+
+    /// The times that a block dominates.
+    pub fn dominated(&self, block: Block) -> Range<Time> {
+        self.blocks[block].start..self.blocks[block].limit
+    }
+
+    pub fn block_of(&self, index: usize) -> Block {
+        self.quads[index].1
+    }
+
+    /// Whether every path to the quad at `later` has run the one at `earlier`.
+    pub fn precedes(&self, earlier: usize, later: usize) -> bool {
+        let (time, block, _) = self.quads[earlier];
+        (time.next()..self.blocks[block].limit).contains(&self.before(later))
+    }
+
+    /// The definition that a reachable quad gives its result.
+    pub fn result(&self, index: usize) -> Definition {
+        self.quads[index].2
+    }
+
+    #[inline]
+    pub fn version(&self, variable: Variable, time: Time) -> Version {
+        let written = self.memory_at(self.regions[variable], time);
+        Version { variable, definition: self.assignment(variable, time).max(written) }
+    }
+
+    /// Whether a version's variable has that very version at `time`.
+    pub fn holds(&self, version: Version, time: Time) -> bool {
+        self.version(version.variable, time) == version
+    }
+
+    /// Whether an operand has the same value at `later` as at `earlier`, which dominates it.
+    pub fn is_unchanged(&self, operand: Operand, earlier: Time, later: Time) -> bool {
+        operand.variable().is_none_or(|variable| self.holds(self.version(variable, earlier), later))
+    }
+
+    /// The latest definition by name, whatever stores and calls may have done since.
+    #[inline]
+    pub fn assignment(&self, variable: Variable, time: Time) -> Definition {
+        self.variables.at(variable, time)
+    }
+
+    /// The latest definition of any of these regions.
+    #[inline]
+    pub fn memory_at(&self, regions: Regions, time: Time) -> Definition {
+        regions.iter().map(|region| self.memory.at(region, time)).max().unwrap_or_default()
+    }
+
+    /// The index of the quad that computed the value which `operand` has at `time`.
+    pub fn source(&self, operand: Operand, time: Time) -> Option<usize> {
+        match self[self.version(operand.variable()?, time).definition] {
+            Site::Quad(index) => Some(index as usize),
+            _ => None,
+        }
+    }
+
+    /// The block that a definition is in. The entry is in none.
+    pub fn home(&self, definition: Definition) -> Option<Block> {
+        let (site, block) = self.definitions[definition];
+        (site != Site::Entry).then_some(block)
+    }
+
+    pub fn phis(&self, block: Block) -> impl Iterator<Item = Version> {
+        self.blocks[block].phis.clone().map(Definition).filter_map(|definition| {
+            let Site::Phi(variable) = self[definition] else { return None };
+            Some(Version { variable, definition })
+        })
+    }
+
+    /// Whether a register has one assignment, which dominates every read of it.
+    pub fn is_single(&self, variable: Variable) -> bool {
+        self.singles.contains(variable)
+    }
+
+    /// False for a function so tangled that only its single variables are followed across joins.
+    pub fn has_phis(&self) -> bool {
+        self.has_phis
+    }
+
+    pub fn definition_count(&self) -> usize {
+        self.definitions.len()
+    }
+}
+
+impl Index<Definition> for Ssa {
+    type Output = Site;
+
+    fn index(&self, definition: Definition) -> &Site {
+        &self.definitions[definition].0
+    }
+}
+
+impl<'a> Analysis<'a> {
+    /// The ways into a block, one for each argument of its phis. None is the start of the function.
+    pub fn arrivals(&self, block: Block) -> impl Iterator<Item = Option<Block>> + use<'a> {
+        let start = (block == FlowGraph::ENTRY).then_some(None);
+        start.into_iter().chain(self.dominators().predecessors(self.graph(), block).map(Some))
+    }
+}
+
+/// The regions that a quad defines.
+fn written(code: &Analysis<'_>, index: usize) -> Regions {
+    let instruction = code.instruction(index);
+    let aliased = instruction.result().filter(|&result| code.is_aliased(result));
+    code.writes(instruction) | aliased.map_or(Regions::NONE, |result| code.region(result))
+}
+
+/// What each block defines by joining paths.
+struct Joins {
+    phis: Groups<Block, Variable>,
+    memory: SecondaryMap<Block, Regions>,
+}
+
+impl Joins {
+    fn new(code: &Analysis<'_>, assignments: &[(Variable, Block)]) -> Option<Joins> {
+        let graph = code.graph();
+        let mut budget = PHI_ARGUMENTS_PER_QUAD * code.function.code.len() + PHI_ARGUMENT_ALLOWANCE;
+        let frontiers = code.dominators().frontiers(graph, budget)?;
+        let assigning = Groups::new(code.function.variables.len(), assignments);
+        let mut phis = Vec::new();
+        let mut latest_phi = vec![PackedOption::default(); graph.blocks.len()];
+        let mut pending: Vec<Block> = Vec::new();
+        for variable in code.function.variables.keys() {
+            pending.extend(&assigning[variable]);
+            pending.dedup();
+            while let Some(block) = pending.pop() {
+                budget = budget.checked_sub(frontiers[block].len().saturating_sub(2))?;
+                for &join in &frontiers[block] {
+                    if latest_phi[join.index()] != variable.into() {
+                        latest_phi[join.index()] = variable.into();
+                        budget = budget.checked_sub(graph.blocks[join].predecessors.len())?;
+                        phis.push((join, variable));
+                        pending.push(join);
+                    }
+                }
+            }
+        }
+        let mut memory = SecondaryMap::<Block, Regions>::new();
+        for &block in code.dominators().preorder() {
+            let quads = graph.blocks[block].quads.clone();
+            let regions = quads.fold(Regions::NONE, |all, index| all | written(code, index));
+            if !regions.is_empty() {
+                frontiers[block].iter().for_each(|&join| memory[join] |= regions);
+            }
+        }
+        spread(&mut memory, &frontiers);
+        Some(Joins { phis: Groups::new(graph.blocks.len(), &phis), memory })
+    }
+}
