@@ -1,8 +1,8 @@
 //! The region that a program lives in. Its addresses are offsets into this region.
 //!
 //! ```text
-//! 0        FIRST_ADDRESS                       stack_limit       size
-//! | no access | static variables | heap →      |        ← stack  | no access …
+//!         0        FIRST_ADDRESS                  stack_limit       size
+//! | guard | no access | static variables | heap → |        ← stack  | guard |
 //! ```
 
 use std::ops::Range;
@@ -17,14 +17,20 @@ pub const FIRST_ADDRESS: u64 = 64 << 10;
 /// The largest region. Function addresses lie above it.
 pub const MAXIMUM_SIZE: u64 = 3 << 30;
 
-/// Address space that a guarded region reserves: a 32-bit address plus a 32-bit offset.
-pub const RESERVATION: u64 = 8 << 30;
+/// How far a guarded region reserves address space on either side of address 0: beyond the
+/// reach of a signed 32-bit index, times 8, plus a displacement.
+pub const GUARD: u64 = 20 << 30;
+
+/// The stack has one part in this many of what the static variables leave.
+pub const STACK_SHARE: u64 = 4;
 
 /// A multiple of every host's page size.
 const PAGE: u64 = 64 << 10;
 
 pub struct Memory {
     allocation: Allocation,
+    /// The offset of address 0 in the allocation.
+    origin: usize,
     size: u64,
     stack_limit: u64,
 }
@@ -35,9 +41,9 @@ impl Memory {
         let least = static_end.next_multiple_of(PAGE) + 2 * PAGE;
         let mut size = (FIRST_ADDRESS + limit.min(MAXIMUM_SIZE)).next_multiple_of(PAGE);
         while size >= least {
-            if let Some(allocation) = map(RESERVATION, size).or_else(|| map(size, size)) {
-                let stack_size = ((size - static_end) / 4).next_multiple_of(PAGE);
-                return Ok(Memory { allocation, size, stack_limit: size - stack_size });
+            if let Some((allocation, origin)) = map(GUARD, size).or_else(|| map(0, size)) {
+                let stack_size = ((size - static_end) / STACK_SHARE).next_multiple_of(PAGE);
+                return Ok(Memory { allocation, origin, size, stack_limit: size - stack_size });
             }
             size = (size / 2).next_multiple_of(PAGE);
         }
@@ -54,14 +60,14 @@ impl Memory {
         self.stack_limit
     }
 
-    /// Whether every invalid address below [`RESERVATION`] faults in hardware.
+    /// Whether every invalid address within [`GUARD`] of 0 faults in hardware.
     pub fn is_guarded(&self) -> bool {
-        self.allocation.len() as u64 >= RESERVATION
+        self.origin > 0
     }
 
     /// The host address of address 0.
     pub fn base(&mut self) -> *mut u8 {
-        self.allocation.as_mut_ptr()
+        self.allocation.as_mut_ptr::<u8>().wrapping_add(self.origin)
     }
 
     /// The error for an access at an address that is not valid.
@@ -137,7 +143,8 @@ impl Memory {
 
     #[inline]
     fn valid(&self) -> &[u8] {
-        let start = self.allocation.as_ptr::<u8>().wrapping_add(FIRST_ADDRESS as usize);
+        let start =
+            self.allocation.as_ptr::<u8>().wrapping_add(self.origin + FIRST_ADDRESS as usize);
         // SAFETY: `map` made exactly these bytes readable, and they live as long as `self`.
         unsafe { std::slice::from_raw_parts(start, (self.size - FIRST_ADDRESS) as usize) }
     }
@@ -159,12 +166,19 @@ pub fn encode(ty: Type, value: Value) -> [u8; 8] {
     }
 }
 
-/// Reserves `reserved` bytes and opens those from [`FIRST_ADDRESS`] to `size`.
-fn map(reserved: u64, size: u64) -> Option<Allocation> {
-    let allocation = region::alloc(reserved.try_into().ok()?, Protection::NONE).ok()?;
-    let start = allocation.as_ptr::<u8>().wrapping_add(FIRST_ADDRESS as usize);
+/// Whether the host would now grant `size` more bytes.
+pub fn is_available(size: usize) -> bool {
+    region::alloc(size, Protection::READ_WRITE).is_ok()
+}
+
+/// Reserves the addresses from `-guard` to `guard` or `size`, and opens those from
+/// [`FIRST_ADDRESS`] to `size`. Also gives the offset of address 0.
+fn map(guard: u64, size: u64) -> Option<(Allocation, usize)> {
+    let reserved = (guard + guard.max(size)).try_into().ok()?;
+    let allocation = region::alloc(reserved, Protection::NONE).ok()?;
+    let start = allocation.as_ptr::<u8>().wrapping_add((guard + FIRST_ADDRESS) as usize);
     // SAFETY: the pages lie inside the allocation just made, to which nothing else refers.
     unsafe { region::protect(start, (size - FIRST_ADDRESS) as usize, Protection::READ_WRITE) }
         .ok()?;
-    Some(allocation)
+    Some((allocation, guard as usize))
 }

@@ -2,14 +2,36 @@
 
 use std::io;
 
+use tercet_backend::{self as backend, Request};
 use tercet_ir::view::View;
-use tercet_ir::{Image, RunError};
+use tercet_ir::{Image, RunError, Span};
 use tercet_runtime::Machine;
 
-use crate::{Program, Stage};
+use crate::{Program, Stage, Target};
 
-pub(super) fn write(_program: &Program, _stage: Stage, _view: &mut View<'_>) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
+pub(super) fn write(program: &Program, stage: Stage, view: &mut View<'_>) -> io::Result<()> {
+    let (sources, options) = (&program.unit.sources, &program.unit.options);
+    // `File::line` searches for the line's end, which on a huge line would be slow each time.
+    let last_line = std::cell::Cell::new(None);
+    let source_line = |span: Span| {
+        let file = sources.file_at(span.start);
+        let key = (file.start, file.position(span.start).line);
+        let known = last_line.get().filter(|&(known, _)| known == key);
+        let text = known.map_or_else(|| file.line(key.1), |(_, text)| text);
+        last_line.set(Some((key, text)));
+        (key.1, text)
+    };
+    let target = options.target.map(|target| match target {
+        Target::X86_64 => backend::Target::X86_64,
+        Target::Aarch64 => backend::Target::Aarch64,
+        Target::Riscv64 => backend::Target::Riscv64,
+    });
+    let level = options.level.inner();
+    let request = Request { program: &program.code, level, target, source_line: &source_line };
+    match stage {
+        Stage::Clif => backend::show_cranelift(&request, view),
+        _ => backend::show_assembly(&request, view),
+    }
 }
 
 pub(crate) fn run(
@@ -17,5 +39,5 @@ pub(crate) fn run(
     image: &Image,
     machine: &mut Machine<'_>,
 ) -> Result<i32, RunError> {
-    tercet_ir::interpreter::run(&program.code, image, machine)
+    backend::run(&program.code, image, machine, program.unit.options.level.inner())
 }

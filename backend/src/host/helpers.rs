@@ -1,0 +1,82 @@
+//! The functions that native code calls. [`Helper`] says what each takes.
+//!
+//! All of them have one safety condition: only native code may call them, with its own frame
+//! pointer and the arguments that `lower` gives.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use tercet_ir::{Instruction, Value};
+use tercet_runtime::{Fault, Memory, Routine};
+
+use super::Run;
+use crate::symbol::{Helper, Site};
+
+type Frame = *const usize;
+
+/// Defines a helper that ends the run with a fault.
+macro_rules! faults {
+    ($($name:ident($($detail:ident),*) => $fault:expr;)*) => {$(
+        unsafe extern "C" fn $name(site: Site, frame: Frame, $($detail: Value),*) -> ! {
+            // SAFETY: native code called this, and its frames hold nothing to drop.
+            unsafe { Run::current().stop($fault.into(), site, frame) }
+        }
+    )*};
+}
+
+faults! {
+    bad_index(index, low, high) => Fault::Index { index, low, high };
+    bad_address(address) => Memory::fault_at(address);
+    bad_function() => Fault::BadFunction;
+    division_by_zero() => Fault::DivisionByZero;
+    overflow() => Fault::Overflow;
+    stack_overflow() => Fault::CallDepth;
+    time_limit() => Fault::TimeLimit;
+}
+
+pub fn address(helper: Helper) -> usize {
+    let function = match helper {
+        Helper::Library => call_library as *const (),
+        Helper::BadIndex => bad_index as *const (),
+        Helper::BadAddress => bad_address as *const (),
+        Helper::BadFunction => bad_function as *const (),
+        Helper::DivisionByZero => division_by_zero as *const (),
+        Helper::Overflow => overflow as *const (),
+        Helper::StackOverflow => stack_overflow as *const (),
+        Helper::TimeLimit => time_limit as *const (),
+        Helper::Error => error as *const (),
+    };
+    function as usize
+}
+
+unsafe extern "C" fn call_library(
+    site: Site,
+    frame: Frame,
+    routine: &Routine,
+    arguments: *const Value,
+    count: usize,
+) -> Value {
+    // SAFETY: native code called this with `count` arguments laid out, and waits for it, so
+    // nothing else is using the machine. Its frames hold nothing to drop.
+    unsafe {
+        let run = Run::current();
+        let (machine, arguments) =
+            (&mut *run.machine, std::slice::from_raw_parts(arguments, count));
+        match catch_unwind(AssertUnwindSafe(|| (routine.run)(machine, arguments))) {
+            Ok(Ok(value)) => value,
+            Ok(Err(stop)) => run.stop(stop, site, frame),
+            Err(bug) => run.leave(Err(bug)),
+        }
+    }
+}
+
+unsafe extern "C" fn error(site: Site, frame: Frame) -> ! {
+    // SAFETY: native code called this.
+    let run = unsafe { Run::current() };
+    let program = run.plan.program;
+    let quad = site.position().map(|(function, index)| &program.functions[function].code[index]);
+    let Some(&Instruction::Fail(message)) = quad.map(|quad| &quad.instruction) else {
+        unreachable!("only an `error` quad calls this");
+    };
+    // SAFETY: native code's frames hold nothing to drop.
+    unsafe { run.stop(Fault::message(&program.names[message]).into(), site, frame) }
+}

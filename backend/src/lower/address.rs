@@ -1,0 +1,188 @@
+//! Turns the program's addresses into the host's, so that none reaches outside its memory.
+//!
+//! With guard pages, an address becomes `memory + index * scale + constant`, where `index` has
+//! 32 bits. That is one addressing mode on most processors, it is exact for every valid address,
+//! and whatever else it can reach is a guard page. Without them, every address is tested.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, TrapCode, Value};
+use smallvec::SmallVec;
+use tercet_ir::{Home, Operand, Place, Type, Variable};
+use tercet_runtime::memory::{FIRST_ADDRESS, GUARD};
+
+use super::Lowering;
+use super::memory::Location;
+use crate::symbol::{Helper, Symbol};
+
+/// The largest scale of an addressing mode is 8.
+const LARGEST_SHIFT: u32 = 3;
+
+/// The constant is nearer to zero than this.
+const LARGEST_CONSTANT: i64 = 1 << 30;
+
+const _: () = assert!((1 << (31 + LARGEST_SHIFT)) + 2 * LARGEST_CONSTANT as u64 <= GUARD);
+
+/// How many operations deep an address is taken apart.
+const DEEPEST_TERM: u32 = 8;
+
+/// How many trap codes take turns. See [`Lowering::guarded_flags`].
+const TRAP_CODES: usize = 200;
+
+/// An address as a constant plus values times constants.
+#[derive(Default)]
+struct Sum {
+    constant: i64,
+    terms: SmallVec<[(Value, i64); 4]>,
+}
+
+impl Lowering<'_> {
+    /// Finds `size` bytes at a place. If they are not all valid, this or their use faults.
+    pub(super) fn locate(&mut self, place: Place, size: u32) -> Location {
+        if let (Operand::Address(variable), Some(offset)) = (place.base, place.offset.constant())
+            && (0..=i64::from(self.size_of(variable)) - i64::from(size)).contains(&offset)
+        {
+            return self.locate_within(variable, offset);
+        }
+        let [base, offset] = self.operands([place.base, place.offset], Type::Address);
+        let address = self.ins().iadd(base, offset);
+        if !self.plan.environment.is_guarded {
+            return self.locate_tested(address, size);
+        }
+        if !self.is_hot() {
+            // Where speed does not matter, even an address beyond 32 bits is sure to fault.
+            let last = self.word(u32::MAX.into());
+            let index = self.ins().umin(address, last);
+            return Location {
+                base: self.host_address(index),
+                offset: 0,
+                flags: self.guarded_flags(),
+            };
+        }
+        self.locate_scaled(address)
+    }
+
+    /// Finds bytes that are known to be inside a variable.
+    pub(super) fn locate_within(&mut self, variable: Variable, offset: i64) -> Location {
+        let (base, offset) = match (self.function.variables[variable].home, self.frame) {
+            (Home::Global(global), _) => {
+                (self.address_of(Symbol::Memory), self.plan.image.address(global) + offset)
+            }
+            (Home::Slot(slot), Some(frame)) => {
+                (self.host_address(frame), i64::from(self.function.slots[slot].offset) + offset)
+            }
+            _ => unreachable!("a register has no location"),
+        };
+        match offset < LARGEST_CONSTANT {
+            true => Location::trusted(base, offset as i32),
+            false => Location::trusted(self.ins().iadd_imm_s(base, offset), 0),
+        }
+    }
+
+    pub(super) fn host_address(&mut self, address: Value) -> Value {
+        let memory = self.address_of(Symbol::Memory);
+        self.ins().iadd(memory, address)
+    }
+
+    fn size_of(&self, variable: Variable) -> u32 {
+        match self.function.variables[variable].home {
+            Home::Global(global) => self.plan.program.globals[global].size,
+            Home::Slot(slot) => self.function.slots[slot].size,
+            Home::Register => 0,
+        }
+    }
+
+    fn locate_tested(&mut self, address: Value, size: u32) -> Location {
+        let last = self.plan.environment.memory_size - FIRST_ADDRESS - u64::from(size);
+        let distance = self.ins().iadd_imm_s(address, -(FIRST_ADDRESS as i64));
+        let is_bad = self.compare_with(IntCC::UnsignedGreaterThan, distance, last as i64);
+        self.divert_if(is_bad, |this| this.fail(Helper::BadAddress, &[address]));
+        Location::trusted(self.host_address(address), 0)
+    }
+
+    fn locate_scaled(&mut self, address: Value) -> Location {
+        let mut sum = Sum::default();
+        self.expand(address, 1, DEEPEST_TERM, &mut sum);
+        let scales = sum.terms.iter().map(|(_, scale)| scale.trailing_zeros());
+        let mut shift = scales.fold(LARGEST_SHIFT, u32::min);
+        // Below `FIRST_ADDRESS` a constant leaves a valid address's index positive. Any other
+        // needs a signed index, which reaches only so far.
+        let mut is_signed = shift > 0 || sum.constant > FIRST_ADDRESS as i64;
+        let farthest = (self.plan.environment.memory_size as i64).saturating_sub(sum.constant);
+        if sum.constant.unsigned_abs() >= LARGEST_CONSTANT as u64
+            || (is_signed && farthest >> shift > i32::MAX.into())
+        {
+            sum = Sum { constant: 0, terms: [(address, 1)].into_iter().collect() };
+            (shift, is_signed) = (0, false);
+        }
+
+        let mut index = self.ins().iconst(I32, 0);
+        for (position, &(term, scale)) in sum.terms.iter().enumerate() {
+            let term = match self.builder.func.dfg.value_type(term) {
+                I32 => term,
+                _ => self.ins().ireduce(I32, term),
+            };
+            let term = self.times(term, scale >> shift);
+            index = if position == 0 { term } else { self.ins().iadd(index, term) };
+        }
+        let index = match is_signed {
+            true => self.ins().sextend(I64, index),
+            false => self.ins().uextend(I64, index),
+        };
+        let bytes = self.times(index, 1 << shift);
+        let base = self.host_address(bytes);
+        Location { base, offset: sum.constant as i32, flags: self.guarded_flags() }
+    }
+
+    fn times(&mut self, value: Value, factor: i64) -> Value {
+        match factor {
+            1 => value,
+            2 | 4 | 8 => self.ins().ishl_imm_u(value, i64::from(factor.trailing_zeros())),
+            _ => self.ins().imul_imm_s(value, factor),
+        }
+    }
+
+    /// Adds `value * scale` to `sum`. Inside a 32-bit value only added constants are split off:
+    /// the index is computed modulo 2³² too, so it does not matter whether that addition wraps.
+    fn expand(&self, value: Value, scale: i64, depth: u32, sum: &mut Sum) {
+        use Opcode::*;
+        if let Some(constant) = self.known_integer(value) {
+            sum.constant = sum.constant.wrapping_add(constant.wrapping_mul(scale));
+            return;
+        }
+        let graph = &self.builder.func.dfg;
+        let is_wide = graph.value_type(value) == I64;
+        let mut expand = |value, factor: i64| {
+            self.expand(value, scale.wrapping_mul(factor), depth - 1, sum);
+        };
+        match self.definition(value).filter(|_| depth > 0) {
+            Some(InstructionData::Unary { opcode: Sextend | Uextend, arg })
+                if is_wide && graph.value_type(arg) == I32 =>
+            {
+                return expand(arg, 1);
+            }
+            Some(InstructionData::Binary { opcode, args: [left, right] }) => {
+                let constants = (self.known_integer(left), self.known_integer(right));
+                match (opcode, constants) {
+                    (Iadd | Isub, _) if is_wide || constants.1.is_some() => {
+                        expand(left, 1);
+                        return expand(right, if opcode == Iadd { 1 } else { -1 });
+                    }
+                    (Imul, (_, Some(factor))) if is_wide => return expand(left, factor),
+                    (Imul, (Some(factor), _)) if is_wide => return expand(right, factor),
+                    (Ishl, (_, Some(count))) if is_wide => return expand(left, 1 << (count & 63)),
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+        sum.terms.push((value, scale));
+    }
+
+    /// Cranelift drops a store that the next one overwrites, and its fault with it, unless their
+    /// trap codes differ. So the code changes after each store.
+    fn guarded_flags(&self) -> MemFlagsData {
+        let code = TrapCode::user(1 + (self.stores % TRAP_CODES) as u8);
+        MemFlagsData::new().with_trap_code(code)
+    }
+}

@@ -1,0 +1,218 @@
+//! Operators and comparisons, which must compute just what `tercet_ir::arithmetic` does.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
+use tercet_ir::{BinaryOperator, Operand, Relation, Test, Type, UnaryOperator};
+
+use super::Lowering;
+use super::values::{Typed, register_type};
+use crate::symbol::Helper;
+
+impl Lowering<'_> {
+    pub(super) fn unary(&mut self, operator: UnaryOperator, ty: Type, operand: Operand) -> Value {
+        use UnaryOperator::*;
+        match operator {
+            Negate if ty.is_real() => {
+                let value = self.operand(operand, ty);
+                self.ins().fneg(value)
+            }
+            Negate => self.binary(BinaryOperator::Subtract, ty, Operand::ZERO, operand),
+            CheckedNegate => {
+                self.binary(BinaryOperator::CheckedSubtract, ty, Operand::ZERO, operand)
+            }
+            Not => {
+                let holds = self.test(Test::new(operand, Relation::Equal, Operand::ZERO, ty));
+                self.truth_value(holds, ty)
+            }
+            Complement => self.binary(BinaryOperator::BitXor, ty, operand, Operand::integer(-1)),
+            SignedToReal => {
+                let value = self.operand(operand, self.narrowest(Type::I64, &[operand]));
+                self.ins().fcvt_from_sint(register_type(ty), value)
+            }
+            UnsignedToReal => {
+                let value = self.operand(operand, Type::U64);
+                self.ins().fcvt_from_uint(register_type(ty), value)
+            }
+            RealToInteger => {
+                let real = self.operand(operand, Type::F64);
+                let value = match ty {
+                    Type::U64 => self.ins().fcvt_to_uint_sat(I64, real),
+                    _ => self.ins().fcvt_to_sint_sat(I64, real),
+                };
+                self.wrap(Typed { value, ty: Type::I64 }, ty)
+            }
+        }
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        operator: BinaryOperator,
+        ty: Type,
+        left: Operand,
+        right: Operand,
+    ) -> Value {
+        use BinaryOperator::*;
+        let [left, right] = self.operands([left, right], ty);
+        if ty.is_real() {
+            return self.real_binary(operator, ty, left, right);
+        }
+        let value = match operator {
+            Add => self.ins().iadd(left, right),
+            Subtract => self.ins().isub(left, right),
+            Multiply => self.ins().imul(left, right),
+            Divide | CheckedDivide | Remainder => self.divide(operator, ty, left, right),
+            CheckedAdd | CheckedSubtract | CheckedMultiply => {
+                self.checked(operator, ty, left, right)
+            }
+            BitAnd => return self.ins().band(left, right),
+            BitOr => return self.ins().bor(left, right),
+            BitXor => return self.ins().bxor(left, right),
+            ShiftLeft => self.ins().ishl(left, right),
+            ShiftRight if ty.is_signed() => return self.ins().sshr(left, right),
+            ShiftRight => return self.ins().ushr(left, right),
+            And | Or | Xor => return self.logical(operator, ty, [left, right]),
+        };
+        self.trim(value, ty)
+    }
+
+    fn real_binary(
+        &mut self,
+        operator: BinaryOperator,
+        ty: Type,
+        left: Value,
+        right: Value,
+    ) -> Value {
+        if operator == BinaryOperator::CheckedDivide {
+            let zero = self.constant(ty, 0);
+            let is_zero = self.ins().fcmp(FloatCC::Equal, right, zero);
+            self.divert_if(is_zero, |this| this.fail(Helper::DivisionByZero, &[]));
+        }
+        match operator {
+            BinaryOperator::Add => self.ins().fadd(left, right),
+            BinaryOperator::Subtract => self.ins().fsub(left, right),
+            BinaryOperator::Multiply => self.ins().fmul(left, right),
+            _ => self.ins().fdiv(left, right),
+        }
+    }
+
+    fn logical(&mut self, operator: BinaryOperator, ty: Type, operands: [Value; 2]) -> Value {
+        let [left, right] = operands.map(|value| self.compare_with(IntCC::NotEqual, value, 0));
+        let holds = match operator {
+            BinaryOperator::And => self.ins().band(left, right),
+            BinaryOperator::Or => self.ins().bor(left, right),
+            _ => self.ins().bxor(left, right),
+        };
+        self.truth_value(holds, ty)
+    }
+
+    fn checked(&mut self, operator: BinaryOperator, ty: Type, left: Value, right: Value) -> Value {
+        let (value, mut overflows) = match operator {
+            BinaryOperator::CheckedAdd => self.ins().sadd_overflow(left, right),
+            BinaryOperator::CheckedSubtract => self.ins().ssub_overflow(left, right),
+            _ => self.ins().smul_overflow(left, right),
+        };
+        // A type that is narrower than its register overflows long before the register does.
+        let trimmed = self.trim(value, ty);
+        if trimmed != value {
+            overflows = self.ins().icmp(IntCC::NotEqual, trimmed, value);
+        }
+        self.divert_if(overflows, |this| this.fail(Helper::Overflow, &[]));
+        value
+    }
+
+    /// The processor traps on a divisor of 0, and may on -1, so neither reaches it.
+    fn divide(&mut self, operator: BinaryOperator, ty: Type, left: Value, right: Value) -> Value {
+        let is_ordinary = self.known_integer(right).is_some_and(|known| !matches!(known, 0 | -1));
+        if !is_ordinary {
+            let is_zero = self.compare_with(IntCC::Equal, right, 0);
+            self.divert_if(is_zero, |this| this.fail(Helper::DivisionByZero, &[]));
+        }
+        match operator {
+            BinaryOperator::Remainder if ty.is_signed() => return self.ins().srem(left, right),
+            BinaryOperator::Remainder => return self.ins().urem(left, right),
+            _ if !ty.is_signed() => return self.ins().udiv(left, right),
+            _ if is_ordinary => return self.ins().sdiv(left, right),
+            _ => {}
+        }
+        let done = self.builder.create_block();
+        let quotient = self.builder.append_block_param(done, register_type(ty));
+        let is_negation = self.compare_with(IntCC::Equal, right, -1);
+        self.divert_if(is_negation, |this| {
+            let zero = this.constant(ty, 0);
+            let negated = match operator.is_checked() {
+                true => this.checked(BinaryOperator::CheckedSubtract, ty, zero, left),
+                false => this.ins().ineg(left),
+            };
+            this.ins().jump(done, &[negated.into()]);
+        });
+        let usual = self.ins().sdiv(left, right);
+        self.ins().jump(done, &[usual.into()]);
+        self.enter(done);
+        quotient
+    }
+
+    /// Gives an `i8` that is 1 if the test holds.
+    pub(super) fn test(&mut self, test: Test) -> Value {
+        let ty = self.narrowest(test.ty, &[test.left, test.right]);
+        let [mut left, right] = self.operands([test.left, test.right], ty);
+        let (signed, real) = match test.relation {
+            Relation::Equal => (IntCC::Equal, FloatCC::Equal),
+            Relation::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
+            Relation::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+            Relation::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+            Relation::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+            Relation::GreaterOrEqual => {
+                (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual)
+            }
+        };
+        if ty.is_real() {
+            return self.ins().fcmp(real, left, right);
+        }
+        if matches!(signed, IntCC::Equal | IntCC::NotEqual) && self.known_integer(right) == Some(0)
+        {
+            left = self.low_bits_of_remainder(left).unwrap_or(left);
+        }
+        self.ins().icmp(if ty.is_signed() { signed } else { signed.unsigned() }, left, right)
+    }
+
+    /// A remainder by a power of two is zero just when the low bits are, whatever the sign.
+    fn low_bits_of_remainder(&mut self, value: Value) -> Option<Value> {
+        let InstructionData::Binary { opcode: Opcode::Srem, args } = self.definition(value)? else {
+            return None;
+        };
+        let divisor =
+            self.known_integer(args[1]).filter(|&known| known > 0 && known & (known - 1) == 0)?;
+        Some(self.ins().band_imm_u(args[0], divisor - 1))
+    }
+
+    pub(super) fn check(&mut self, index: Operand, low: Operand, high: Operand) {
+        let ty = self.narrowest(Type::I64, &[index, low, high]);
+        let values = self.operands([index, low, high], ty);
+        let [position, first, last] = values;
+        let report = |this: &mut Self| {
+            let values = values.map(|value| this.wrap(Typed { value, ty }, Type::I64));
+            this.fail(Helper::BadIndex, &values);
+        };
+        if let (Some(low), Some(high)) = (low.constant(), high.constant())
+            && low <= high
+        {
+            // An index below the bounds wraps to a huge distance, so one comparison is enough.
+            let distance = if low == 0 { position } else { self.ins().isub(position, first) };
+            let is_bad =
+                self.compare_with(IntCC::UnsignedGreaterThan, distance, high.wrapping_sub(low));
+            return self.divert_if(is_bad, report);
+        }
+        for (condition, bound) in [(IntCC::SignedLessThan, first), (IntCC::SignedGreaterThan, last)]
+        {
+            let is_bad = self.ins().icmp(condition, position, bound);
+            self.divert_if(is_bad, report);
+        }
+    }
+
+    /// `I32` in place of `I64` if it holds all these operands, which saves extending them.
+    fn narrowest(&self, ty: Type, operands: &[Operand]) -> Type {
+        let fits = |&operand: &Operand| self.function.fits(operand, Type::I32);
+        if ty == Type::I64 && operands.iter().all(fits) { Type::I32 } else { ty }
+    }
+}

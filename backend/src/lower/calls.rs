@@ -1,0 +1,182 @@
+//! Calls: of the program's functions, through pointers, of library routines and of helpers.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{
+    self, AbiParam, ExtFuncData, FuncRef, Inst, InstBuilder, MemFlagsData, StackSlotData,
+    StackSlotKind, Value,
+};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_entity::EntityRef;
+use smallvec::SmallVec;
+use tercet_ir::{Call, Callee, FunctionId, Operand, Signature, Type, Variable, function_address};
+use tercet_runtime::Routine;
+use tercet_runtime::library::math;
+
+use super::Lowering;
+use super::memory::Location;
+use super::values::{Typed, register_type};
+use crate::plan::{Plan, Unit, UnitKind};
+use crate::symbol::{Helper, Symbol, TableEntry};
+
+type Values = SmallVec<[Value; 8]>;
+
+pub fn unit_signature(plan: &Plan<'_>, unit: Unit, isa: &dyn TargetIsa) -> ir::Signature {
+    match unit.kind {
+        UnitKind::Part(_) => signature([I32, I64, I64], Some(I64), isa),
+        _ => function_signature(&plan.program.functions[unit.function].signature(), isa),
+    }
+}
+
+fn function_signature(function: &Signature, isa: &dyn TargetIsa) -> ir::Signature {
+    let result = (function.result != Type::Void).then(|| register_type(function.result));
+    signature(function.parameters.iter().copied().map(register_type), result, isa)
+}
+
+fn signature(
+    parameters: impl IntoIterator<Item = ir::Type>,
+    result: Option<ir::Type>,
+    isa: &dyn TargetIsa,
+) -> ir::Signature {
+    ir::Signature {
+        params: parameters.into_iter().map(AbiParam::new).collect(),
+        returns: result.into_iter().map(AbiParam::new).collect(),
+        call_conv: isa.default_call_conv(),
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn call(&mut self, result: Option<Variable>, call: &Call) {
+        let value = match call.callee {
+            Callee::Routine(routine) => self.call_routine(routine, &call.arguments),
+            Callee::Function(function) => {
+                let signature = self.plan.program.functions[function].signature();
+                let arguments = self.arguments(&call.arguments, &signature);
+                let callee = self.callee(Symbol::Unit(self.plan.unit_of[function]), 0);
+                let call = self.ins().call(callee, &arguments);
+                self.result_of(call, signature.result)
+            }
+            Callee::Pointer { pointer, ref signature } => {
+                let arguments = self.arguments(&call.arguments, signature);
+                let code = self.find_function(pointer, signature);
+                let native = self.builder.import_signature(function_signature(signature, self.isa));
+                let call = self.ins().call_indirect(native, code, &arguments);
+                self.result_of(call, signature.result)
+            }
+        };
+        if let Some((result, value)) = result.zip(value) {
+            self.assign(result, value);
+        }
+    }
+
+    fn arguments(&mut self, arguments: &[Operand], signature: &Signature) -> Values {
+        let pairs = arguments.iter().zip(&signature.parameters);
+        pairs.map(|(&argument, &ty)| self.operand(argument, ty)).collect()
+    }
+
+    fn result_of(&self, call: Inst, ty: Type) -> Option<Typed> {
+        self.builder.inst_results(call).first().map(|&value| Typed { value, ty })
+    }
+
+    /// The code that `pointer` leads to, if that is a function with this signature.
+    fn find_function(&mut self, pointer: Operand, signature: &Signature) -> Value {
+        let pointer = self.operand(pointer, Type::Address);
+        let index = self.ins().iadd_imm_s(pointer, -function_address(FunctionId::new(0)));
+        let count = self.plan.program.functions.len() as i64;
+        let is_outside = self.compare_with(IntCC::UnsignedGreaterThanOrEqual, index, count);
+        self.divert_if(is_outside, |this| this.fail(Helper::BadFunction, &[]));
+
+        let table = self.address_of(Symbol::FunctionTable);
+        let offset = self.ins().imul_imm_u(index, size_of::<TableEntry>() as i64);
+        let entry = self.ins().iadd(table, offset);
+        let field = |this: &mut Self, offset: usize| {
+            this.ins().load(I64, MemFlagsData::trusted(), entry, offset as i32)
+        };
+        let found = field(self, std::mem::offset_of!(TableEntry, signature));
+        let wanted = self.plan.signature_number(signature).unwrap_or(u64::MAX);
+        let differs = self.compare_with(IntCC::NotEqual, found, wanted as i64);
+        self.divert_if(differs, |this| this.fail(Helper::BadFunction, &[]));
+        field(self, std::mem::offset_of!(TableEntry, code))
+    }
+
+    fn call_routine(&mut self, routine: &'static Routine, arguments: &[Operand]) -> Option<Typed> {
+        let mut values = Values::new();
+        for (position, &argument) in arguments.iter().enumerate() {
+            let declared = routine.parameters.get(position).copied();
+            let ty = declared.unwrap_or(self.function.type_of(argument));
+            let value = self.operand(argument, ty);
+            let wide = if ty.is_real() { Type::F64 } else { Type::I64 };
+            values.push(self.wrap(Typed { value, ty }, wide));
+        }
+        let ty = routine.result;
+        let value = self.instruction_for(routine, &values).or_else(|| {
+            let bits = self.call_library(routine, &values);
+            (ty != Type::Void).then(|| self.unpack(bits, ty))
+        });
+        value.map(|value| Typed { value, ty })
+    }
+
+    /// Does in one instruction what a routine does, if the processor can.
+    fn instruction_for(&mut self, routine: &Routine, arguments: &[Value]) -> Option<Value> {
+        let can_round = self.isa.has_round();
+        Some(match *arguments {
+            [value] if *routine == math::SQRT => self.ins().sqrt(value),
+            [value] if *routine == math::FABS => self.ins().fabs(value),
+            [value] if *routine == math::FLOOR && can_round => self.ins().floor(value),
+            [value] if *routine == math::CEIL && can_round => self.ins().ceil(value),
+            [value] if *routine == math::TRUNC && can_round => self.ins().trunc(value),
+            [value] if *routine == math::RINT && can_round => self.ins().nearest(value),
+            [size, sign] if *routine == math::COPYSIGN => self.ins().fcopysign(size, sign),
+            _ => return None,
+        })
+    }
+
+    /// Calls a routine with arguments of 64 bits each, and gives the bits of its result.
+    pub(super) fn call_library(&mut self, routine: &'static Routine, arguments: &[Value]) -> Value {
+        let slot = *self.arguments.get_or_insert_with(|| {
+            let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
+            self.builder.create_sized_stack_slot(slot)
+        });
+        let size = &mut self.builder.func.sized_stack_slots[slot].size;
+        *size = (*size).max(arguments.len() as u32 * 8);
+        let list = self.ins().stack_addr(I64, slot, 0);
+        for (offset, &argument) in (0..).step_by(8).zip(arguments) {
+            self.store(Type::I64, Location::trusted(list, offset), argument);
+        }
+        let routine = self.address_of(Symbol::Routine(routine));
+        let count = self.word(arguments.len() as i64);
+        let call = self.call_helper(Helper::Library, &[routine, list, count]);
+        self.builder.inst_results(call)[0]
+    }
+
+    pub(super) fn call_helper(&mut self, helper: Helper, details: &[Value]) -> Inst {
+        let site = self.word(self.site().0 as i64);
+        let mut arguments = Values::from_slice(&[site, self.ins().get_frame_pointer(I64)]);
+        arguments.extend_from_slice(details);
+        let callee = self.callee(Symbol::Helper(helper), arguments.len());
+        self.ins().call(callee, &arguments)
+    }
+
+    /// Declares a unit, or a helper that takes `words` arguments.
+    pub(super) fn callee(&mut self, symbol: Symbol, words: usize) -> FuncRef {
+        if let Some(&callee) = self.callees.get(&symbol) {
+            return callee;
+        }
+        let native = match symbol {
+            Symbol::Unit(unit) => unit_signature(self.plan, self.plan.units[unit], self.isa),
+            _ => {
+                let result = (symbol == Symbol::Helper(Helper::Library)).then_some(I64);
+                signature(std::iter::repeat_n(I64, words), result, self.isa)
+            }
+        };
+        let data = ExtFuncData {
+            name: self.import(symbol),
+            signature: self.builder.import_signature(native),
+            colocated: matches!(symbol, Symbol::Unit(_)),
+            patchable: false,
+        };
+        let callee = self.builder.import_function(data);
+        self.callees.insert(symbol, callee);
+        callee
+    }
+}

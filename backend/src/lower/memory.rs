@@ -1,0 +1,101 @@
+//! Loads, stores and block moves.
+
+use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use smallvec::SmallVec;
+use tercet_ir::{Operand, Place, Type};
+use tercet_runtime::{Effect, Routine};
+
+use super::Lowering;
+use super::values::register_type;
+
+/// A longer move or clearing is left to the library.
+pub const LONGEST_INLINE: u32 = 96;
+
+/// `move to, from, size`.
+static MOVE: Routine = Routine::new(
+    "move bytes",
+    &[Type::Address, Type::Address, Type::U64],
+    Type::Void,
+    Effect::WritesMemory,
+    |machine, arguments| {
+        machine.memory.copy(arguments[0], arguments[1], arguments[2] as u64)?;
+        Ok(0)
+    },
+);
+
+/// The bytes at a host address plus a constant.
+#[derive(Clone, Copy)]
+pub struct Location {
+    pub base: Value,
+    pub offset: i32,
+    pub flags: MemFlagsData,
+}
+
+impl Location {
+    /// A location that is certainly valid.
+    pub fn trusted(base: Value, offset: i32) -> Location {
+        Location { base, offset, flags: MemFlagsData::new().with_notrap() }
+    }
+
+    fn plus(self, bytes: u32) -> Location {
+        Location { offset: self.offset + bytes as i32, ..self }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn load(&mut self, ty: Type, Location { base, offset, flags }: Location) -> Value {
+        match ty {
+            Type::I8 => self.ins().sload8(I32, flags, base, offset),
+            Type::U8 => self.ins().uload8(I32, flags, base, offset),
+            Type::I16 => self.ins().sload16(I32, flags, base, offset),
+            Type::U16 => self.ins().uload16(I32, flags, base, offset),
+            _ => self.ins().load(register_type(ty), flags, base, offset),
+        }
+    }
+
+    pub(super) fn store(&mut self, ty: Type, location: Location, value: Value) {
+        let Location { base, offset, flags } = location;
+        self.stores += usize::from(!flags.notrap());
+        match ty.size() {
+            1 => self.ins().istore8(flags, value, base, offset),
+            2 => self.ins().istore16(flags, value, base, offset),
+            _ => self.ins().store(flags, value, base, offset),
+        };
+    }
+
+    pub(super) fn move_bytes(&mut self, to: Operand, from: Operand, size: u32) {
+        if !(1..=LONGEST_INLINE).contains(&size) {
+            let [to, from] = self.operands([to, from], Type::Address);
+            let size = self.word(size.into());
+            self.call_library(&MOVE, &[to, from, size]);
+            return;
+        }
+        // Everything is loaded first, because the two places may overlap.
+        let source = self.locate(Place { base: from, offset: Operand::ZERO }, size);
+        let values: SmallVec<[Value; 16]> =
+            pieces(size).map(|(offset, ty)| self.load(ty, source.plus(offset))).collect();
+        let target = self.locate(Place { base: to, offset: Operand::ZERO }, size);
+        for ((offset, ty), value) in pieces(size).zip(values) {
+            self.store(ty, target.plus(offset), value);
+        }
+    }
+
+    pub(super) fn clear_inline(&mut self, location: Location, size: u32) {
+        for (offset, ty) in pieces(size) {
+            let zero = self.constant(ty, 0);
+            self.store(ty, location.plus(offset), zero);
+        }
+    }
+}
+
+/// Covers `size` bytes with the fewest integers, and gives the offset and type of each.
+fn pieces(size: u32) -> impl Iterator<Item = (u32, Type)> {
+    let mut offset = 0;
+    std::iter::from_fn(move || {
+        let widths = [Type::U64, Type::U32, Type::U16, Type::U8];
+        let ty = widths.into_iter().find(|ty| ty.size() <= size - offset)?;
+        offset += ty.size();
+        Some((offset - ty.size(), ty))
+    })
+}

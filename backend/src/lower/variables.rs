@@ -1,0 +1,146 @@
+//! Where variables are kept.
+
+use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_frontend::Variable as Register;
+use tercet_ir::{Callee, Home, Instruction, Variable};
+
+use super::Lowering;
+use super::memory::Location;
+use super::values::{Typed, register_type};
+use crate::plan::UnitKind;
+
+#[derive(Clone, Copy)]
+pub enum Storage {
+    /// Nowhere: every read follows an assignment with no label between them.
+    Transient,
+    Register(Register),
+    /// Memory that a pointer or a callee may change.
+    Shared,
+    /// Memory that only this code changes, so that it need not be read twice.
+    Private,
+    /// Private memory that a loop reads. Reads use the register, and assignments change both.
+    Cached(Register),
+}
+
+impl Lowering<'_> {
+    /// Loads the private variables that this unit's loops read, and notes the others.
+    pub(super) fn cache_variables(&mut self) {
+        let quads = self.shape.quads(self.unit.kind);
+        let code = &self.function.code;
+        let is_leaf = !code[quads.clone()].iter().any(|quad| calls_function(&quad.instruction));
+        for index in quads {
+            let is_in_loop = self.shape.is_in_loop(index);
+            code[index].instruction.for_each_operand(|operand| {
+                let Some(variable) = operand.variable() else { return };
+                if !self.is_private(variable, is_leaf) {
+                    return;
+                }
+                let storage = self.storage.entry(variable).or_insert(Storage::Private);
+                if is_in_loop && matches!(storage, Storage::Private) {
+                    let register = self.new_register(variable);
+                    let value = self.load_variable(variable);
+                    self.builder.def_var(register, value);
+                    self.storage.insert(variable, Storage::Cached(register));
+                }
+            });
+        }
+    }
+
+    fn is_private(&self, variable: Variable, is_leaf: bool) -> bool {
+        match self.function.variables[variable].home {
+            Home::Register => {
+                self.unit.kind != UnitKind::Whole && self.shape.lasting[variable].is_some()
+            }
+            Home::Global(global) => {
+                !self.plan.addressed.contains(global)
+                    && (is_leaf || !self.plan.shared.contains(global))
+            }
+            Home::Slot(_) => false,
+        }
+    }
+
+    pub(super) fn read(&mut self, variable: Variable) -> Value {
+        if let Some(&value) = self.known.get(&variable) {
+            return value;
+        }
+        let value = match self.storage_of(variable) {
+            Storage::Shared => return self.load_variable(variable),
+            Storage::Private => self.load_variable(variable),
+            Storage::Register(register) | Storage::Cached(register) => {
+                self.builder.use_var(register)
+            }
+            Storage::Transient => unreachable!("a transient variable is assigned before a read"),
+        };
+        self.known.insert(variable, value);
+        value
+    }
+
+    /// Wraps a value to the variable's type, and assigns it.
+    pub(super) fn assign(&mut self, variable: Variable, value: Typed) {
+        let value = self.wrap(value, self.type_of(variable));
+        self.define(variable, value);
+    }
+
+    /// Assigns a value that already has the variable's type.
+    pub(super) fn define(&mut self, variable: Variable, value: Value) {
+        let storage = self.storage_of(variable);
+        if let Storage::Register(register) | Storage::Cached(register) = storage {
+            self.builder.def_var(register, value);
+        }
+        if let Storage::Shared | Storage::Private | Storage::Cached(_) = storage {
+            let location = self.location_of(variable);
+            self.store(self.type_of(variable), location, value);
+        }
+        if !matches!(storage, Storage::Shared) {
+            self.known.insert(variable, value);
+        }
+    }
+
+    /// `&variable`, as the program sees it.
+    pub(super) fn address_of_variable(&mut self, variable: Variable) -> Value {
+        match (self.function.variables[variable].home, self.frame) {
+            (Home::Global(global), _) => self.word(self.plan.image.address(global)),
+            (Home::Slot(slot), Some(frame)) => {
+                let offset = self.function.slots[slot].offset;
+                self.ins().iadd_imm_u(frame, i64::from(offset))
+            }
+            _ => unreachable!("the verifier refuses the address of a register"),
+        }
+    }
+
+    fn storage_of(&mut self, variable: Variable) -> Storage {
+        if let Some(&storage) = self.storage.get(&variable) {
+            return storage;
+        }
+        let storage = match self.function.variables[variable].home {
+            Home::Register if self.shape.lasting[variable].is_none() => return Storage::Transient,
+            Home::Register if self.unit.kind == UnitKind::Whole => {
+                // Cranelift makes a variable zero until it is assigned, as the quads require.
+                Storage::Register(self.new_register(variable))
+            }
+            _ => Storage::Shared,
+        };
+        self.storage.insert(variable, storage);
+        storage
+    }
+
+    fn new_register(&mut self, variable: Variable) -> Register {
+        self.builder.declare_var(register_type(self.type_of(variable)))
+    }
+
+    fn load_variable(&mut self, variable: Variable) -> Value {
+        let location = self.location_of(variable);
+        self.load(self.type_of(variable), location)
+    }
+
+    fn location_of(&mut self, variable: Variable) -> Location {
+        match self.shape.lasting[variable] {
+            Some(number) => self.local(number),
+            None => self.locate_within(variable, 0),
+        }
+    }
+}
+
+pub fn calls_function(instruction: &Instruction) -> bool {
+    matches!(instruction, Instruction::Call { call, .. } if !matches!(call.callee, Callee::Routine(_)))
+}

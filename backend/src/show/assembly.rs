@@ -1,0 +1,74 @@
+//! A unit as assembly language.
+//!
+//! Cranelift prints the instructions that it emits, but not where they came from. So a marker
+//! goes before each quad's instructions, and the markers are read back out of the text.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{DebugTag, Function, Inst, InstBuilder, Opcode};
+use tercet_runtime::Fault;
+
+use super::jumps::shorten_jumps;
+use super::{Line, quad_of};
+use crate::compile::{Compiler, Workspace};
+use crate::plan::Plan;
+use crate::symbol::Symbol;
+
+/// How Cranelift prints a marker's number.
+const MARKER: &str = "[User(";
+
+pub fn describe(
+    compiler: &Compiler,
+    plan: &Plan<'_>,
+    unit: usize,
+    workspace: &mut Workspace,
+) -> Result<Vec<Line>, Fault> {
+    mark_quads(&mut workspace.context.func);
+    workspace.context.set_disasm(true);
+    let text = compiler.generate(plan, unit, &mut workspace.context)?.vcode.unwrap_or_default();
+    let mut lines = Vec::new();
+    let mut quad = None;
+    for line in text.lines().map(str::trim) {
+        if let Some((_, number)) = line.split_once(MARKER) {
+            quad = number.trim_end_matches([')', ']']).parse().ok();
+        } else if let Some(number) = line.strip_prefix("block") {
+            lines.push(Line { text: format!("label{number}"), quad: None });
+        } else if line != "sequence_point" {
+            lines.extend(line.split(';').map(|text| Line { text: tidy(text), quad }));
+        }
+    }
+    let heading = Line { text: plan.name_of(Symbol::Unit(unit)) + ":", quad: None };
+    Ok([heading].into_iter().chain(shorten_jumps(lines)).collect())
+}
+
+fn mark_quads(code: &mut Function) {
+    let mut cursor = FuncCursor::new(code);
+    while cursor.next_block().is_some() {
+        let (mut marked, mut load) = (None, None::<Inst>);
+        while let Some(inst) = cursor.next_inst() {
+            let graph = &cursor.func.dfg;
+            let opcode = graph.insts[inst].opcode();
+            // A marker between a load and its use would keep the two from becoming one instruction.
+            let uses_load =
+                load.is_some_and(|load| graph.inst_args(inst).contains(&graph.first_result(load)));
+            if opcode != Opcode::Iconst {
+                load = opcode.can_load().then_some(inst);
+            }
+            let quad =
+                quad_of(cursor.func, inst).filter(|_| !uses_load && opcode != Opcode::Iconst);
+            if let Some(quad) = quad.filter(|&quad| marked.replace(quad) != Some(quad)) {
+                let marker = cursor.ins().sequence_point();
+                cursor.func.debug_tags.set(marker, [DebugTag::User(quad as u32)]);
+            }
+        }
+    }
+}
+
+/// Writes a symbol by its name alone, and lines the operands up.
+fn tidy(text: &str) -> String {
+    let text = match text.split_once("TestCase(%") {
+        Some((before, rest)) => format!("{before}{}", rest.replacen(')', "", 1)),
+        None => text.replace("%tercet:", "tercet:").replace("%library:", "library:"),
+    };
+    let (mnemonic, operands) = text.trim().split_once(' ').unwrap_or((text.trim(), ""));
+    format!("    {mnemonic:7} {}", operands.trim().trim_end_matches("+0")).trim_end().to_owned()
+}

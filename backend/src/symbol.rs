@@ -1,0 +1,89 @@
+//! What native code refers to outside itself, and how it says where it is.
+
+use cranelift_entity::EntityRef;
+use tercet_ir::FunctionId;
+use tercet_runtime::Routine;
+
+/// An address that is filled in when the code is linked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    /// The code of one of the plan's units, by its index.
+    Unit(usize),
+    Helper(Helper),
+    /// A routine's description, for [`Helper::Library`].
+    Routine(&'static Routine),
+    /// Address 0 of the program's memory.
+    Memory,
+    /// A word that holds the top of the stack in the program's memory.
+    StackTop,
+    /// A word that holds the lowest address that the processor's stack may reach.
+    NativeStackLimit,
+    /// A byte that is set when the time limit has passed.
+    TimeIsUp,
+    /// A [`TableEntry`] for each function.
+    FunctionTable,
+}
+
+/// A function of the host. Each takes a [`Site`] and the caller's frame pointer first, and all
+/// but `Library` end the run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Helper {
+    /// Takes a routine, the address of its arguments and their count, and gives its result.
+    Library,
+    /// Takes the index and its two bounds.
+    BadIndex,
+    /// Takes the address.
+    BadAddress,
+    BadFunction,
+    DivisionByZero,
+    Overflow,
+    StackOverflow,
+    TimeLimit,
+    /// Runs an `error` quad.
+    Error,
+}
+
+impl Helper {
+    pub fn name(self) -> &'static str {
+        match self {
+            Helper::Library => "call_library",
+            Helper::BadIndex => "bad_index",
+            Helper::BadAddress => "bad_address",
+            Helper::BadFunction => "bad_function",
+            Helper::DivisionByZero => "division_by_zero",
+            Helper::Overflow => "overflow",
+            Helper::StackOverflow => "stack_overflow",
+            Helper::TimeLimit => "time_limit",
+            Helper::Error => "error",
+        }
+    }
+}
+
+/// What a call through a pointer needs to know of a function.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct TableEntry {
+    pub code: u64,
+    /// The plan's number for its signature, or 0 if the program never takes its address.
+    pub signature: u64,
+}
+
+/// A quad, in one machine word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Site(pub u64);
+
+impl Site {
+    /// Stands for the code that enters a function: a fault there is blamed on the call.
+    pub const PROLOGUE: Site = Site(u64::MAX);
+
+    pub fn new(function: FunctionId, quad: usize) -> Site {
+        Site((function.index() as u64) << 32 | quad as u64)
+    }
+
+    /// The function, and the index of the quad in its code.
+    pub fn position(self) -> Option<(FunctionId, usize)> {
+        (self != Site::PROLOGUE)
+            .then(|| (FunctionId::new((self.0 >> 32) as usize), self.0 as u32 as usize))
+    }
+}
