@@ -221,7 +221,7 @@ choice! {
 
 choice! {
     /// The kind of parser whose steps a trace lists.
-    Order {
+    Order => tercet_frontend::trace::Order {
         /// Shifts and reductions, as Yacc makes them
         BottomUp "bottom-up",
         /// The calls of a recursive descent

@@ -36,6 +36,7 @@ mod program;
 mod run;
 mod show;
 mod source;
+mod trace;
 
 pub use choices::{Calls, Engine, Format, Language, Level, Literals, Notation, Order, Scheme};
 pub use choices::{Stage, Target};
@@ -45,3 +46,4 @@ pub use options::{Options, Sizes};
 pub use program::{Program, compile};
 pub use run::{Outcome, RunOptions, Statistics, Streams, Value};
 pub use source::Source;
+pub use trace::TraceOptions;

@@ -10,6 +10,7 @@ pub mod pascal;
 pub mod pcode;
 mod read;
 pub mod source;
+pub mod trace;
 pub mod translate;
 pub mod tree;
 pub mod views;

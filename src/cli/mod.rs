@@ -5,6 +5,7 @@ mod flags;
 mod report;
 mod run;
 mod show;
+mod trace;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
@@ -37,6 +38,8 @@ enum Command {
     Run(run::Run),
     /// Print a program at one stage of its translation
     Show(show::Show),
+    /// List what a Lex/Yacc translator does, step by step
+    Trace(trace::Trace),
     /// Print a script that completes these commands in a shell
     Completions { shell: Shell },
 }
@@ -46,6 +49,7 @@ pub fn main() -> i32 {
     let result = match Arguments::parse().command {
         Command::Run(run) => run.execute(),
         Command::Show(show) => show.execute(),
+        Command::Trace(trace) => trace.execute(),
         Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|error| report::failure(&error))

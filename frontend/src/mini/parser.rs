@@ -20,6 +20,7 @@ pub struct Parser<'a> {
     pub cursor: Cursor<'a, Kind, Lexer<'a>>,
     pub tree: Tree,
     text: &'a str,
+    start: Mark,
     variables: SecondaryMap<Name, Option<Symbol>>,
     /// How many loops are open.
     pub loops: u32,
@@ -39,8 +40,10 @@ impl<'a> Parser<'a> {
         taker: Option<PieceTaker<'a>>,
     ) -> Self {
         let text = &sources.main().text;
+        let cursor = Cursor::new(Lexer::new(text, options.language), sources, log);
         Parser {
-            cursor: Cursor::new(Lexer::new(text, options.language), sources, log),
+            start: cursor.mark(),
+            cursor,
             tree: Tree::new(options),
             text,
             variables: SecondaryMap::new(),
@@ -72,7 +75,7 @@ impl<'a> Parser<'a> {
     }
 
     fn close_piece(&mut self) {
-        let span = Span { start: 0, end: self.cursor.previous().end };
+        let span = self.cursor.span_from(self.start);
         let body = self.tree.statement(StatementKind::Block(std::mem::take(&mut self.piece)), span);
         let main = &mut self.tree.functions[self.tree.entry];
         (main.body, main.span) = (Some(body), span);

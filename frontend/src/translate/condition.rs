@@ -86,8 +86,8 @@ impl Translator<'_> {
         self.record(Moment::Enter, Nonterminal::Condition, span);
         let exits = deep(|| self.jumping_code(condition, goals));
         if self.scheme.synthesises_exits() {
-            self.note(|| Attribute::Pending("cond.true", exits.when_true.clone()));
-            self.note(|| Attribute::Pending("cond.false", exits.when_false.clone()));
+            self.note_pending("cond.true", &exits.when_true);
+            self.note_pending("cond.false", &exits.when_false);
         }
         self.record(Moment::Leave, Nonterminal::Condition, span);
         exits

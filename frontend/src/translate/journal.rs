@@ -2,8 +2,8 @@
 
 use tercet_ir::{Label, Operand, Span, Variable};
 
-use super::Translator;
 pub use super::jumps::{Goal, Loose, Pending};
+use super::{Scheme, Translator};
 
 #[derive(Default)]
 pub struct Journal {
@@ -56,11 +56,21 @@ pub enum Attribute {
     /// Where a node's value is.
     Place(Nonterminal, Operand),
     Goal(&'static str, Goal),
+    /// Yacc's attribute, which holds one label rather than a list.
+    Label(&'static str, Label),
     Pending(&'static str, Pending),
     /// The three operations on lists of holes.
     MakeList(u32),
     Merge(Pending, Pending),
     Fill(Pending, Label),
+}
+
+/// How many entries of a list are shown. A long `or` makes a list of thousands at every turn.
+pub const LONGEST_LIST: usize = 24;
+
+/// As much of a list as is shown, and one more entry to tell that it goes on.
+pub(super) fn listed(pending: &Pending) -> Pending {
+    pending.iter().take(LONGEST_LIST + 1).copied().collect()
 }
 
 impl Journal {
@@ -83,6 +93,15 @@ impl Translator<'_> {
         if let Some(journal) = &mut self.code.journal {
             journal.noted.push(attribute());
         }
+    }
+
+    #[inline]
+    pub(super) fn note_pending(&mut self, name: &'static str, pending: &Pending) {
+        let scheme = self.scheme;
+        self.note(|| match (scheme, &pending[..]) {
+            (Scheme::Yacc, &[Loose::Label(label)]) => Attribute::Label(name, label),
+            _ => Attribute::Pending(name, listed(pending)),
+        });
     }
 
     #[inline]

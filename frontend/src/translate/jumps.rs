@@ -7,7 +7,7 @@ use cranelift_entity::packed_option::ReservedValue;
 use smallvec::{SmallVec, smallvec};
 use tercet_ir::{Instruction, Label, LabelData, Span, Test};
 
-use super::journal::Attribute;
+use super::journal::{Attribute, listed};
 use super::{Scheme, Translator};
 
 /// Where some code is told to jump.
@@ -134,7 +134,7 @@ impl Translator<'_> {
             return second;
         }
         if self.scheme.leaves_holes() && !first.is_empty() && !second.is_empty() {
-            self.note(|| Attribute::Merge(first.clone(), second.clone()));
+            self.note(|| Attribute::Merge(listed(&first), listed(&second)));
         }
         first.extend(second);
         first

@@ -35,7 +35,7 @@ impl Translator<'_> {
         self.branch_to(then, &mut exit, span);
         self.place(when_false, span);
         if !self.scheme.hands_labels_down() {
-            self.note(|| Attribute::Pending("end", exit.pending.clone()));
+            self.note_pending("end", &exit.pending);
         }
         self.record(Moment::After, Nonterminal::Statement, self.tree[then].span);
         otherwise.into_iter().for_each(|otherwise| self.last_branch(otherwise, &mut exit));

@@ -34,7 +34,7 @@ impl Translator<'_> {
         if self.scheme != Scheme::Backpatch {
             self.place(std::mem::take(&mut pending), span);
         } else if !pending.is_empty() {
-            self.note(|| Attribute::Pending("statement.next", pending.clone()));
+            self.note_pending("statement.next", &pending);
         }
         self.record(Moment::Leave, Nonterminal::Statement, span);
         pending

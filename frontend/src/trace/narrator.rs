@@ -1,0 +1,117 @@
+//! Puts the journal's actions into words: the lines that each emits, and its attribute values.
+
+use tercet_ir::listing::{Printer, Style};
+use tercet_ir::{Label, Program};
+
+use super::Work;
+use crate::translate::journal::{
+    Action, Attribute, Goal, LONGEST_LIST, Loose, Moment, Nonterminal,
+};
+
+pub struct Narrator<'a> {
+    printers: Box<dyn Iterator<Item = Printer<'a>> + 'a>,
+    printer: Option<Printer<'a>>,
+    /// The line number of each quad of this function that has been emitted.
+    numbers: Vec<u32>,
+    next_number: u32,
+}
+
+impl<'a> Narrator<'a> {
+    pub fn new(program: &'a Program, style: &'a Style) -> Narrator<'a> {
+        let printers = Box::new(Printer::for_each_function(program, style));
+        Narrator { printers, printer: None, numbers: Vec::new(), next_number: 0 }
+    }
+
+    /// Adds an action to `work`. Every action must be told once, and in order.
+    pub fn tell(&mut self, action: &Action, work: &mut Work) {
+        let is_function = action.nonterminal == Nonterminal::Function;
+        let mut text = String::new();
+        if is_function && action.moment == Moment::Enter {
+            self.printer = self.printers.next();
+            self.numbers.clear();
+            self.printer.iter().for_each(|printer| {
+                self.next_number = printer.first_number;
+                printer.write_opening(&mut self.next_number, &mut text);
+            });
+        }
+        let Some(printer) = &self.printer else { return };
+        let mut holes = action.attributes.iter().filter_map(|attribute| match *attribute {
+            Attribute::MakeList(hole) => Some(hole as usize),
+            _ => None,
+        });
+        let mut next_hole = holes.next();
+        for index in self.numbers.len()..action.code_end {
+            self.numbers.push(self.next_number);
+            printer.write_quad(&printer.function.code[index], &mut self.next_number, &mut text);
+            // The listing has the target already. At this point the translator did not.
+            if next_hole == Some(index) {
+                text.replace_range(text.rfind(' ').unwrap_or(0).., " _\n");
+                next_hole = holes.next();
+            }
+        }
+        if is_function && action.moment == Moment::Leave {
+            printer.write_closing(&mut self.next_number, &mut text);
+        }
+        work.emitted.extend(text.lines().map(|line| line.trim().to_owned()));
+        let words = Words { printer, numbers: &self.numbers };
+        for attribute in &action.attributes {
+            work.attributes.extend(words.attribute(attribute));
+            if let Attribute::Fill(holes, _) = attribute {
+                work.filled.extend(holes.iter().filter_map(|&hole| words.filled_line(hole)));
+            }
+        }
+    }
+}
+
+struct Words<'a> {
+    printer: &'a Printer<'a>,
+    numbers: &'a [u32],
+}
+
+impl Words<'_> {
+    /// None for an attribute that nothing uses.
+    fn attribute(&self, attribute: &Attribute) -> Option<String> {
+        Some(match *attribute {
+            Attribute::Place(nonterminal, operand) => {
+                let mut text = format!("{}.place = ", nonterminal.name());
+                self.printer.write_operand(operand, &mut text);
+                text
+            }
+            Attribute::Goal(name, Goal::To(label)) => format!("{name} = {}", self.label(label)?),
+            Attribute::Goal(name, Goal::Fall) => format!("{name} = fall"),
+            Attribute::Goal(_, Goal::Open) => return None,
+            Attribute::Label(name, label) => format!("{name} = {}", self.label(label)?),
+            Attribute::Pending(name, ref pending) => format!("{name} = {}", self.list(pending)),
+            Attribute::MakeList(hole) => format!("makelist({})", self.numbers[hole as usize]),
+            Attribute::Merge(ref first, ref second) => {
+                format!("merge({}, {})", self.list(first), self.list(second))
+            }
+            Attribute::Fill(ref holes, label) => {
+                format!("backpatch({}, {})", self.list(holes), self.label(label)?)
+            }
+        })
+    }
+
+    /// A label that is never placed has no name.
+    fn label(&self, label: Label) -> Option<String> {
+        let mut text = String::new();
+        self.printer.write_target(label, &mut text);
+        (!self.printer.function.labels[label].is_unneeded).then_some(text)
+    }
+
+    fn list(&self, pending: &[Loose]) -> String {
+        let entries = pending.iter().take(LONGEST_LIST).filter_map(|&loose| match loose {
+            Loose::Label(label) => self.label(label),
+            Loose::Hole(hole) => Some(self.numbers[hole as usize].to_string()),
+        });
+        let more = (pending.len() > LONGEST_LIST).then(|| "…".to_owned());
+        format!("[{}]", entries.chain(more).collect::<Vec<_>>().join(", "))
+    }
+
+    fn filled_line(&self, loose: Loose) -> Option<String> {
+        let Loose::Hole(hole) = loose else { return None };
+        let (mut number, mut text) = (self.numbers[hole as usize], String::new());
+        self.printer.write_quad(&self.printer.function.code[hole as usize], &mut number, &mut text);
+        Some(text.trim().to_owned())
+    }
+}

@@ -1,0 +1,48 @@
+//! `tercet trace`
+
+use std::io;
+
+use clap::Args;
+use tercet::{Error, Format, Level, Order, TraceOptions};
+
+use super::flags::{Input, Translation, one_of};
+use super::report;
+
+const EXAMPLES: &str = "\
+The table is as wide as COLUMNS says, or else as the terminal, or else 100.
+
+Examples:
+  tercet trace examples/factorial.ctl
+  tercet trace --scheme backpatch --numbered=100 -e 'a < b OR c < d AND e < f'
+  tercet trace --scheme inherited --order top-down -e 'IF a < b THEN x := 1; FIN IF;'";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Trace {
+    #[command(flatten)]
+    input: Input,
+    /// How to write it
+    #[arg(long, default_value = "text", value_parser = one_of!(Format, [Format::Text, Format::Json]))]
+    format: Format,
+    /// The kind of parser
+    #[arg(long, default_value = "bottom-up", value_parser = one_of!(Order))]
+    order: Order,
+    #[command(flatten)]
+    translation: Translation,
+}
+
+impl Trace {
+    pub fn execute(self) -> Result<i32, Error> {
+        let program = self.input.compile(&self.translation.options(Level::None))?;
+        let mut options = TraceOptions::default();
+        (options.format, options.order) = (self.format, self.order);
+        options.width = width().unwrap_or(options.width);
+        options.colour = report::has_colour(&io::stdout());
+        report::results(|writer| program.trace(&options, writer))
+    }
+}
+
+fn width() -> Option<usize> {
+    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    asked.or_else(|| terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into()))
+}
