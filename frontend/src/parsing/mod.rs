@@ -2,9 +2,11 @@
 
 mod cursor;
 mod log;
+mod scopes;
 
 pub use cursor::{Cursor, Mark, Token, TokenKind};
 pub use log::{Log, ParseStep, Parsed, Reported, nearest_name};
+pub use scopes::Scopes;
 
 /// How deep statements, parentheses and the like may nest.
 pub const MAXIMUM_NESTING: u32 = 10_000;

@@ -129,6 +129,12 @@ impl Tree {
         self.statement(StatementKind::Expression(expression), self[expression].span)
     }
 
+    /// Puts `settled` wherever `provisional` stands, for a call that was read before its callee.
+    /// It must have the same type, and no effect that `provisional` was not thought to have.
+    pub fn replace(&mut self, provisional: Expression, settled: Expression) {
+        self.expressions[provisional] = self[settled].clone();
+    }
+
     fn note_use(&mut self, symbol: Symbol) {
         let data = &mut self.symbols[symbol];
         if matches!(data.storage, Storage::Local { .. }) && data.owner != self.current {
