@@ -1,32 +1,43 @@
-//! The stages that come from the tokens and the tree.
+//! The stages that come from the tokens and the tree, and the P-machine.
 
 use std::io;
 
+pub(crate) use tercet_frontend::pcode::run;
 use tercet_frontend::tree::Tree;
+use tercet_frontend::views;
+use tercet_ir::listing::Style;
 use tercet_ir::view::View;
-use tercet_ir::{Image, RunError};
-use tercet_runtime::{Fault, Machine};
 
 use crate::program::Unit;
-use crate::{Program, Stage};
+use crate::{Options, Program, Stage};
 
-pub(super) fn write_tokens(_unit: &Unit, _view: &mut View<'_>) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
+pub(super) fn write_tokens(unit: &Unit, view: &mut View<'_>) -> io::Result<()> {
+    views::write_tokens(&unit.sources, unit.language.inner(), view)
 }
 
 pub(super) fn write(
-    _program: &Program,
-    _tree: &Tree,
-    _stage: Stage,
-    _view: &mut View<'_>,
+    program: &Program,
+    tree: &Tree,
+    stage: Stage,
+    view: &mut View<'_>,
 ) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
+    let style = stack_style(&program.unit.options);
+    match stage {
+        Stage::Ast => views::write_ast(tree, view),
+        Stage::Dag => views::write_dag(tree, view),
+        Stage::Symbols => views::write_symbols(tree, view),
+        Stage::Frames => views::write_frames(tree, view),
+        Stage::Postfix => views::write_postfix(tree, &style, view),
+        Stage::Stack => views::write_stack(tree, &style, view),
+        Stage::Pcode => views::write_pcode(tree, &style, view),
+        _ => unreachable!("`{stage}` does not come from the tree"),
+    }
 }
 
-pub(crate) fn run(
-    _tree: &Tree,
-    _image: &Image,
-    _machine: &mut Machine<'_>,
-) -> Result<i32, RunError> {
-    Err(RunError::new(Fault::message("there is no P-machine yet")))
+/// No scheme has a part in stack code, so only the user's own prefixes count.
+fn stack_style(options: &Options) -> Style {
+    let mut style = Style::default();
+    style.temporary_prefix = options.temp_prefix.clone().unwrap_or(style.temporary_prefix);
+    style.label_prefix = options.label_prefix.clone().unwrap_or(style.label_prefix);
+    style
 }

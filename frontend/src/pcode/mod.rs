@@ -1,1 +1,14 @@
-//! P-code and the P-machine.
+//! P-code, the stack code of the Pascal compilers of the 1970s, and the machine that runs it.
+//!
+//! It is generated straight from the tree and shares no translation with the quads. So when the
+//! two run alike, each is a witness for the other.
+
+mod expression;
+mod generator;
+mod instruction;
+mod machine;
+mod statement;
+
+pub(crate) use generator::{Dialect, generate};
+pub(crate) use instruction::{Cell, CellName, Instruction, Label, Procedure};
+pub use machine::run;

@@ -1,1 +1,22 @@
-//! The stages that show the typed tree.
+//! The forms that come from the tokens and the tree, rather than from quads.
+//!
+//! Each writes to a [`View`](tercet_ir::view::View), and its size is linear in the program's.
+
+mod ast;
+mod dag;
+mod frames;
+mod node;
+mod postfix;
+mod spelling;
+mod stack;
+mod symbols;
+mod table;
+mod tokens;
+
+pub use ast::write_ast;
+pub use dag::write_dag;
+pub use frames::write_frames;
+pub use postfix::write_postfix;
+pub use stack::{write_pcode, write_stack};
+pub use symbols::write_symbols;
+pub use tokens::write_tokens;
