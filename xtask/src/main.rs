@@ -1,1 +1,73 @@
-fn main() {}
+//! `cargo xtask bench`: measures Tercet beside its peers, and prints Markdown tables.
+
+mod generate;
+mod measure;
+mod report;
+mod rows;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use clap::{Args, Parser};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Measure Tercet beside gcc, tcc, fpc and a Flex/Bison translator
+    Bench(Options),
+}
+
+#[derive(Args)]
+struct Options {
+    /// Measure only rows whose names hold one of these words, such as `factorial`, `c/` or `sieve`
+    filters: Vec<String>,
+    /// Measure this binary rather than a fresh release build
+    #[arg(long, value_name = "PATH")]
+    tercet: Option<PathBuf>,
+    /// A Flex/Bison translator of the control language that reads standard input
+    #[arg(long, value_name = "PATH")]
+    translator: Option<PathBuf>,
+    /// Run each command at least this many times
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+    runs: u32,
+    /// Compare processor time rather than elapsed time, as suits a busy computer
+    #[arg(long)]
+    cpu: bool,
+}
+
+fn main() -> ExitCode {
+    let Task::Bench(options) = Task::parse();
+    match bench(&options) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn bench(options: &Options) -> Result<()> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().ok_or("xtask has no workspace")?;
+    // This program is TARGET/PROFILE/xtask, wherever Cargo was told to build.
+    let target = std::env::current_exe()?.ancestors().nth(2).ok_or("no target folder")?.to_owned();
+    let tercet = match &options.tercet {
+        Some(path) => path.clone(),
+        None => {
+            measure::prepare(
+                Command::new(env!("CARGO")).args(["build", "--release"]).current_dir(root),
+            )?;
+            target.join("release/tercet")
+        }
+    };
+    let scratch = target.join("bench");
+    std::fs::create_dir_all(&scratch)?;
+    let bench = rows::Bench { options, tercet, programs: root.join("xtask/programs"), scratch };
+    let report = bench.measure_all()?;
+    print!("{report}");
+    match report.failures {
+        0 => Ok(()),
+        count => Err(format!("{count} of the rows could not be measured").into()),
+    }
+}

@@ -1,0 +1,80 @@
+//! The results, as Markdown tables.
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::measure::Cost;
+
+#[derive(Default)]
+pub struct Report {
+    pub rows: Vec<Row>,
+    /// For each kernel: gcc, Tercet without checks, and Tercet with them.
+    pub c_kernels: Vec<(&'static str, [Cost; 3])>,
+    /// For each kernel: fpc and Tercet.
+    pub pascal_kernels: Vec<(&'static str, [Cost; 2])>,
+    pub failures: usize,
+}
+
+pub struct Row {
+    pub work: String,
+    pub against: &'static str,
+    /// The peer's, and then Tercet's.
+    pub costs: [Cost; 2],
+    pub goal: f64,
+}
+
+impl Display for Report {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(out, "| Work | Against | Its time | Tercet's | Ratio | Goal |")?;
+        writeln!(out, "|---|---|--:|--:|--:|--:|")?;
+        for Row { work, against, costs: [peer, ours], goal } in &self.rows {
+            let (ratio, peer, ours) = (ours.seconds / peer.seconds, time(*peer), time(*ours));
+            writeln!(out, "| {work} | {against} | {peer} | {ours} | {ratio:.2}× | {goal}× |")?;
+        }
+        let (c, pascal) = (&self.c_kernels[..], &self.pascal_kernels[..]);
+        summarise(out, "C kernels with `--no-checks`", "`gcc -O2`", ratios(c, 1), (1.25, 2.5))?;
+        summarise(out, "C kernels with checks", "`gcc -O2`", ratios(c, 2), (1.5, 3.0))?;
+        summarise(out, "Pascal kernels with checks", "`fpc -O2`", ratios(pascal, 1), (1.15, 2.5))?;
+        kernels(out, ["C kernel", "`gcc -O2`", "`--no-checks`", "With checks"].join(" | "), c)?;
+        kernels(out, ["Pascal kernel", "`fpc -O2`", "With checks"].join(" | "), pascal)
+    }
+}
+
+fn time(cost: Cost) -> String {
+    let milliseconds = cost.seconds * 1e3;
+    format!("{milliseconds:.*} ms", if milliseconds < 10.0 { 2 } else { 0 })
+}
+
+fn ratios<const N: usize>(kernels: &[(&str, [Cost; N])], column: usize) -> Vec<f64> {
+    kernels.iter().map(|(_, costs)| costs[column].seconds / costs[0].seconds).collect()
+}
+
+fn summarise(
+    out: &mut Formatter<'_>,
+    work: &str,
+    against: &str,
+    ratios: Vec<f64>,
+    (mean_goal, worst_goal): (f64, f64),
+) -> fmt::Result {
+    let Some(worst) = ratios.iter().copied().reduce(f64::max) else { return Ok(()) };
+    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    writeln!(out, "| {work}, geometric mean | {against} | | | {mean:.2}× | {mean_goal}× |")?;
+    writeln!(out, "| {work}, worst | {against} | | | {worst:.2}× | {worst_goal}× |")
+}
+
+fn kernels<const N: usize>(
+    out: &mut Formatter<'_>,
+    heading: String,
+    kernels: &[(&str, [Cost; N])],
+) -> fmt::Result {
+    if !kernels.is_empty() {
+        writeln!(out, "\n| {heading} |\n|---|{}", "--:|".repeat(N))?;
+    }
+    for (name, costs) in kernels {
+        write!(out, "| {name} | {} |", time(costs[0]))?;
+        for &cost in &costs[1..] {
+            write!(out, " {}, {:.2}× |", time(cost), cost.seconds / costs[0].seconds)?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
