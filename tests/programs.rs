@@ -2,8 +2,10 @@
 //!
 //! `NAME.out` holds the output, `NAME.in` any input, and `NAME.status` any exit status but 0.
 
+mod support;
+
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use tercet::{Engine, Language, Level, Options, Program, RunOptions, Scheme, Source, Stage};
@@ -16,13 +18,7 @@ struct Case {
 }
 
 fn cases() -> Vec<Case> {
-    let entries = |folder: &Path| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let folders = entries(Path::new("tests")).filter(|path| path.is_dir());
-    let is_source = |path: &PathBuf| {
-        let extension = path.extension().unwrap_or_default();
-        ["ctl", "tny", "pas", "c", "cm", "tac"].iter().any(|known| extension == *known)
-    };
-    let cases = folders.flat_map(|folder| entries(&folder)).filter(is_source).filter_map(|path| {
+    let cases = support::programs().into_iter().filter_map(|path| {
         let status = fs::read_to_string(path.with_extension("status"));
         Some(Case {
             output: fs::read(path.with_extension("out")).ok()?,
@@ -38,10 +34,8 @@ fn cases() -> Vec<Case> {
 
 impl Case {
     fn compile(&self, change: impl FnOnce(&mut Options)) -> Program {
-        let mut options = Options::default();
-        change(&mut options);
         let source = Source::from_file(&self.path).unwrap();
-        tercet::compile(source, &options).unwrap_or_else(|error| panic!("{error}"))
+        support::compile_with(source, change).unwrap_or_else(|error| panic!("{error}"))
     }
 
     #[track_caller]

@@ -29,7 +29,7 @@ pub struct TraceOptions {
     pub order: Order,
     /// A table for [`Format::Text`], or one object a line for [`Format::Json`].
     pub format: Format,
-    /// The most columns of text that the table takes: 100 by default, and never fewer than 40.
+    /// The most columns of text that the table takes: 100 by default, and never fewer than 60.
     pub width: usize,
     /// Whether the table has a terminal's colours.
     pub colour: bool,

@@ -10,7 +10,7 @@ const SAMPLE: usize = 999;
 /// Room for the row's number, in a table that outgrows the sample.
 const LONG_NUMBER: usize = 8;
 
-const NARROWEST_TABLE: usize = 40;
+const NARROWEST_TABLE: usize = 60;
 const GAP: &str = "  ";
 
 /// What starts the further lines of a wrapped entry.

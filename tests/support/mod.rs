@@ -1,0 +1,95 @@
+//! What the test files share.
+
+// Each test file is a crate of its own, and none uses all of this.
+#![allow(dead_code)]
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use tercet::{Error, Options, Program, RunOptions, Source};
+
+#[derive(Debug)]
+pub struct Finished {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub fn command() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tercet"));
+    command.env_remove("COLUMNS");
+    command
+}
+
+/// Runs the `tercet` command, which must not die of a signal.
+pub fn tercet(arguments: &[&str], input: impl AsRef<[u8]>) -> Finished {
+    finish(command().args(arguments), input.as_ref())
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
+    let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = piped.spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        // The command need not read all its input.
+        scope.spawn(move || stdin.write_all(input));
+        child.wait_with_output().unwrap()
+    });
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    let status = output.status.code().expect("it died of a signal");
+    Finished { status, stdout: text(&output.stdout), stderr: text(&output.stderr) }
+}
+
+/// Saves a file for one test. No two tests may use the same name.
+pub fn save(name: &str, contents: impl AsRef<[u8]>) -> String {
+    let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    std::fs::write(&path, contents).unwrap();
+    path.to_str().unwrap().to_owned()
+}
+
+pub fn compile_with(source: Source, change: impl FnOnce(&mut Options)) -> Result<Program, Error> {
+    let mut options = Options::default();
+    change(&mut options);
+    tercet::compile(source, &options)
+}
+
+/// Compiles a program whose language its name tells.
+#[track_caller]
+pub fn compile(name: &str, text: impl Into<Vec<u8>>) -> Program {
+    compile_with(Source::new(name, text), |_| {}).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// What a program prints, followed by the text of its run-time error if it has one.
+pub fn output(program: &Program, input: &str) -> String {
+    let (output, outcome) = program.run(&RunOptions::default(), input.as_bytes()).unwrap();
+    let error = outcome.error.as_ref().map_or("", |error| error.text());
+    String::from_utf8_lossy(&output).into_owned() + error
+}
+
+/// The mistakes in a program, each as `line:column: text`.
+#[track_caller]
+pub fn mistakes(name: &str, text: impl Into<Vec<u8>>) -> Vec<String> {
+    let Err(Error::Mistakes(messages)) = compile_with(Source::new(name, text), |_| {}) else {
+        panic!("no mistake was found");
+    };
+    let errors = messages.iter().filter(|message| message.is_error());
+    errors.map(|error| format!("{}:{}: {}", error.line(), error.column(), error.text())).collect()
+}
+
+/// The files under `tests/` and `examples/` that are programs.
+pub fn programs() -> Vec<PathBuf> {
+    let entries = |folder| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let folders = entries(PathBuf::from("tests")).filter(|path| path.is_dir());
+    let is_program = |path: &PathBuf| {
+        let extension = path.extension().unwrap_or_default();
+        let is_source =
+            ["ctl", "tny", "pas", "c", "cm", "tac"].iter().any(|known| extension == *known);
+        is_source && (path.starts_with("examples") || path.with_extension("out").exists())
+    };
+    let files = folders.chain(["examples".into()]).flat_map(entries);
+    let mut programs: Vec<_> = files.filter(is_program).collect();
+    programs.sort();
+    programs
+}
