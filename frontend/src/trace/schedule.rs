@@ -49,6 +49,8 @@ impl<'a> Schedule<'a> {
             let time = match action.moment {
                 Moment::Enter => starts[index].unwrap_or(now),
                 Moment::After => marker_after(rules, action, now),
+                // Waiting for a reduction at which nothing is done would only hold up the rest.
+                _ if is_idle(actions, index) => now,
                 Moment::Partial | Moment::Leave => completion(rules, action.span, now, deadline),
             };
             now = now.max(deadline.map_or(time, |deadline| time.min(deadline)));
@@ -61,6 +63,13 @@ impl<'a> Schedule<'a> {
     pub fn next_due(&mut self, time: Time) -> Option<&'a Action> {
         self.due.next_if(|&(due, _)| due <= time).map(|(_, action)| action)
     }
+}
+
+fn is_idle(actions: &[Action], index: usize) -> bool {
+    let action = &actions[index];
+    action.nonterminal != Nonterminal::Function
+        && action.attributes.is_empty()
+        && actions[..index].last().is_some_and(|before| before.code_end == action.code_end)
 }
 
 /// The rule that an action enters, with the parentheses around it.
