@@ -3,7 +3,7 @@
 use super::{Effect, Routine, Table};
 use crate::{Console, Fault, Machine, Stop, Type, Value};
 
-pub(super) const ROUTINES: Table = &[&READ, &WRITE, &EXIT, &CLEAR];
+pub(super) const ROUTINES: Table = &[&READ, &WRITE, &EXIT, &CLEAR, &STACK_OVERFLOW];
 
 /// `read x`: the next integer of the input.
 pub static READ: Routine = Routine::new("read", &[], Type::I64, Effect::External, |machine, _| {
@@ -31,6 +31,12 @@ pub static CLEAR: Routine = Routine::new(
         Ok(0)
     },
 );
+
+/// `stack_overflow()`: ends a runaway recursion that the optimiser has turned into a loop.
+pub static STACK_OVERFLOW: Routine =
+    Routine::new("stack_overflow", &[], Type::Void, Effect::External, |_, _| {
+        Err(Fault::CallDepth.into())
+    });
 
 fn write_integer(machine: &mut Machine<'_>, arguments: &[Value]) -> Result<Value, Stop> {
     machine.console.write(itoa::Buffer::new().format(arguments[0]).as_bytes())?;
