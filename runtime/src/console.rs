@@ -8,6 +8,8 @@ use std::io::{self, ErrorKind, Read, Write};
 use crate::Fault;
 
 const BUFFER_SIZE: usize = 64 << 10;
+/// No number of this many digits overflows 64 bits.
+const SAFE_DIGITS: usize = 18;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub struct Console<'io> {
@@ -104,6 +106,25 @@ impl<'io> Console<'io> {
     #[inline]
     pub fn read(&mut self) -> Result<Option<u8>, Fault> {
         self.read_if(|_| true)
+    }
+
+    /// Reads white space and a decimal integer, if they are at hand and white space follows.
+    /// Otherwise it reads nothing. This is the quick way for the usual case in every language.
+    #[inline]
+    pub fn read_plain_integer(&mut self) -> Option<i64> {
+        let rest = self.input[self.consumed..].trim_ascii_start();
+        let digits = rest.strip_prefix(b"-").unwrap_or(rest);
+        let (mut size, mut count) = (0, 0);
+        while count < SAFE_DIGITS && digits.get(count)?.is_ascii_digit() {
+            size = size * 10 + i64::from(digits[count] - b'0');
+            count += 1;
+        }
+        if count == 0 || !digits.get(count)?.is_ascii_whitespace() {
+            return None;
+        }
+        let value = if digits.len() < rest.len() { -size } else { size };
+        self.consumed = self.input.len() - digits.len() + count;
+        Some(value)
     }
 
     /// Reads `text` if the input continues with it.
