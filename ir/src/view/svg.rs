@@ -14,7 +14,7 @@ use crate::Span;
 const MOST_NODES: usize = 2_000;
 const MOST_EDGES: usize = 4_000;
 /// Nodes, and places where an edge passes a row of them, in one connected graph.
-const MOST_SLOTS: usize = 8_000;
+const MOST_SLOTS: usize = 5_000;
 
 const MARGIN: f64 = 16.0;
 /// Between two graphs that no edge joins.

@@ -1,0 +1,281 @@
+//! Programs in the control language, with all its extensions, and in TINY.
+
+use tercet::Value;
+
+use super::writer::{MOST_TURNS, Writer};
+use super::{Sample, mentions};
+
+/// The last two look like generated names, which must then be skipped.
+const VARIABLES: [&str; 7] = ["a", "b", "c", "d", "e", "t2", "tmp1"];
+/// How many of them get a value before the run.
+const INPUTS: usize = 5;
+const CONNECTIVES: [&str; 6] = ["AND", "OR", "XOR", "NAND", "NOR", "IMPLIES"];
+const RELATIONS: [&str; 6] = ["<", "=", ">", "!=", "<=", ">="];
+
+struct Mini {
+    out: Writer,
+    is_tiny: bool,
+    /// Those of the open loops. Any statement may read them, and none may assign them.
+    counters: Vec<String>,
+    /// Expressions that were written before, to give the optimiser something to share.
+    earlier: Vec<String>,
+}
+
+pub fn control(out: Writer) -> Sample {
+    program(out, false, "random.ctl")
+}
+
+pub fn tiny(out: Writer) -> Sample {
+    program(out, true, "random.tny")
+}
+
+fn program(mut out: Writer, is_tiny: bool, name: &'static str) -> Sample {
+    let value = |&name: &&str| (name.to_owned(), Value::Integer(out.number().into()));
+    let values: Vec<_> = VARIABLES[..INPUTS].iter().map(value).collect();
+    let mut mini = Mini { out, is_tiny, counters: Vec::new(), earlier: Vec::new() };
+    while mini.out.next_piece() {
+        mini.statement();
+    }
+    mini.out.line(if is_tiny { "write a" } else { "WRITE a;" });
+    let sample = mini.out.finish(name);
+    Sample {
+        set: values.into_iter().filter(|(name, _)| mentions(&sample.text, name)).collect(),
+        ..sample
+    }
+}
+
+impl Mini {
+    fn word(&self, word: &str) -> String {
+        if self.is_tiny { word.to_lowercase() } else { word.to_owned() }
+    }
+
+    fn variable(&mut self) -> String {
+        match self.counters.is_empty() || !self.out.one_in(3) {
+            true => self.out.pick(&VARIABLES).to_owned(),
+            false => self.out.pick(&self.counters),
+        }
+    }
+
+    /// TINY has no sign.
+    fn literal(&self, value: i64) -> String {
+        match value {
+            i64::MIN if self.is_tiny => format!("(0 - {} - 1)", i64::MAX),
+            ..0 if self.is_tiny => format!("(0 - {})", -value),
+            _ => value.to_string(),
+        }
+    }
+
+    fn expression(&mut self, depth: u32) -> String {
+        let text = match self.out.below(if depth == 0 { 3 } else { 10 }) {
+            0 | 1 => return self.variable(),
+            2 => {
+                let value = self.out.number();
+                return self.literal(value);
+            }
+            3 if !self.earlier.is_empty() => return self.out.pick(&self.earlier),
+            4 if !self.is_tiny => format!("(- {})", self.expression(depth - 1)),
+            5 => {
+                let divisor = self.out.divisor();
+                let divisor = if self.out.dares(4) {
+                    self.expression(depth - 1)
+                } else {
+                    self.literal(divisor)
+                };
+                format!("({} {} {divisor})", self.expression(depth - 1), self.division())
+            }
+            _ => {
+                let (left, operator) =
+                    (self.expression(depth - 1), self.out.pick(&["+", "-", "*"]));
+                format!("({left} {operator} {})", self.expression(depth - 1))
+            }
+        };
+        if text.len() < 40 {
+            self.earlier.push(text.clone());
+        }
+        text
+    }
+
+    fn division(&mut self) -> &'static str {
+        if self.out.one_in(2) && !self.is_tiny { "%" } else { "/" }
+    }
+
+    fn condition(&mut self, depth: u32) -> String {
+        match self.out.below(if depth == 0 { 3 } else { 9 }) {
+            2 if !self.is_tiny && self.out.one_in(2) => {
+                self.out.pick(&["a", "b", "TRUE", "FALSE"]).to_owned()
+            }
+            0..=2 => format!(
+                "{} {} {}",
+                self.expression(1),
+                self.out.pick(&RELATIONS),
+                self.expression(1)
+            ),
+            3 => format!("{} ({})", self.word("NOT"), self.condition(depth - 1)),
+            4 => {
+                // Only the short circuit keeps this division from faulting.
+                let guards =
+                    [("!=", "AND"), ("=", "OR"), ("!=", "NAND"), ("=", "NOR"), ("!=", "IMPLIES")];
+                let (relation, connective) =
+                    self.out.pick(&guards[..if self.is_tiny { 2 } else { 5 }]);
+                let (divisor, connective) = (self.variable(), self.word(connective));
+                format!(
+                    "({divisor} {relation} 0 {connective} {} / {divisor} > 1)",
+                    self.expression(1)
+                )
+            }
+            _ => {
+                let connective = self.out.pick(&CONNECTIVES[..if self.is_tiny { 2 } else { 6 }]);
+                let (left, right) = (self.condition(depth - 1), self.condition(depth - 1));
+                let text = format!("{left} {} {right}", self.word(connective));
+                match self.out.below(3) {
+                    0 => text,
+                    1 if !self.is_tiny => format!("[{text}]"),
+                    _ => format!("({text})"),
+                }
+            }
+        }
+    }
+
+    fn statements(&mut self) {
+        (0..=self.out.below(3)).for_each(|_| self.statement());
+    }
+
+    fn statement(&mut self) {
+        let target = self.out.pick(&VARIABLES);
+        let text = match self.out.statement_kind(8, 16) {
+            0..=3 => format!("{target} := {};", self.expression(3)),
+            4 => format!("{target} := {};", self.variable()),
+            5 if self.out.dares(2) || (self.counters.is_empty() && self.out.one_in(2)) => {
+                format!("{} {target};", self.word("READ"))
+            }
+            6 if !self.is_tiny && !self.counters.is_empty() => {
+                format!("IF {} THEN EXITLOOP; FIN IF;", self.condition(1))
+            }
+            6 if !self.is_tiny => {
+                format!("{target} := {} := {};", self.out.pick(&VARIABLES), self.expression(2))
+            }
+            5..=7 => format!("{} {};", self.word("WRITE"), self.expression(2)),
+            8..=10 => return self.if_statement(),
+            11 if !self.is_tiny => return self.case(),
+            _ => return self.any_loop(),
+        };
+        self.out.line(text);
+    }
+
+    fn if_statement(&mut self) {
+        let condition = self.condition(2);
+        self.out.open(if self.is_tiny {
+            format!("if {condition} then")
+        } else {
+            format!("IF {condition} THEN {{")
+        });
+        self.statements();
+        if self.out.one_in(2) {
+            self.out.reopen(if self.is_tiny { "else" } else { "}; ELSE {" });
+            self.statements();
+        }
+        self.out.close(if self.is_tiny { "end;" } else { "}; FIN IF;" });
+    }
+
+    fn case(&mut self) {
+        let selector = if self.out.one_in(2) {
+            self.expression(1)
+        } else {
+            format!("{} % 4", self.variable())
+        };
+        self.out.open(format!("CASE {selector} OF CASO 0: {{"));
+        self.statement();
+        // Constant labels that lie close together make a jump table.
+        let is_dense = self.out.one_in(2);
+        for _ in 0..self.out.below(6) {
+            let label = if is_dense {
+                (self.out.below(7) as i64 - 3).to_string()
+            } else {
+                self.expression(1)
+            };
+            self.out.reopen(format!("}}; CASO {label}: {{"));
+            self.statement();
+        }
+        if self.out.one_in(2) {
+            self.out.reopen("}; OTHERWISE {");
+            self.statement();
+        }
+        self.out.close("}; FIN CASE;");
+    }
+
+    fn any_loop(&mut self) {
+        let (counter, turns) = (self.out.fresh("i"), self.out.turns());
+        self.counters.push(counter.clone());
+        self.out.repeats *= MOST_TURNS;
+        match self.out.below(if self.is_tiny { 2 } else { 8 }) {
+            5.. => self.for_loop(&counter, turns.into()),
+            kind => self.counting_loop(kind, &counter, turns),
+        }
+        self.out.repeats /= MOST_TURNS;
+        self.counters.pop();
+    }
+
+    /// A loop that ends when its counter has gone up `turns` times, if not before.
+    fn counting_loop(&mut self, kind: usize, counter: &str, turns: u32) {
+        let step = self.out.pick(&[1, 1, 2, 3]);
+        let (mut goes_on, mut ends) =
+            (format!("{counter} < {}", turns * step), format!("{counter} >= {}", turns * step));
+        if self.out.one_in(3) {
+            let condition = self.condition(1);
+            goes_on += &format!(" {} ({condition})", self.word("AND"));
+            ends += &format!(" {} ({condition})", self.word("OR"));
+        }
+        self.out.line(format!("{counter} := 0;"));
+        let other = self.condition(1);
+        let lines = match (kind, self.is_tiny) {
+            (0, true) => vec![format!("while {goes_on} do"), "end;".into()],
+            (_, true) => vec!["repeat".into(), format!("until {ends};")],
+            (0, _) => vec![format!("WHILE {goes_on} DO {{"), "}; FIN WHILE;".into()],
+            (1, _) => vec!["REPEAT {".into(), format!("}}; UNTIL {ends};")],
+            (2, _) => vec![
+                format!("WHILE {goes_on} DO {{"),
+                format!("}}; EXCEPT {other} DO {{"),
+                "}; FIN WHILE;".into(),
+            ],
+            (3, _) => vec![
+                "DOWHILEDO {".into(),
+                format!("}}; WHILE {goes_on} DO {{"),
+                "}; FIN DOWHILEDO;".into(),
+            ],
+            _ => vec![
+                format!("LOOP {ends} THEN {{"),
+                format!("}}; EXITLOOP ELSEIF {other} THEN {{"),
+                "}; ELSE {".into(),
+                "}; FIN LOOP;".into(),
+            ],
+        };
+        self.out.open(&lines[0]);
+        for (index, line) in lines.iter().enumerate().skip(1) {
+            self.statements();
+            self.out.line(format!("{counter} := {counter} + {step};"));
+            if index + 1 < lines.len() { self.out.reopen(line) } else { self.out.close(line) }
+        }
+    }
+
+    /// Its bounds may lie at either end of the integers, and its step may be huge.
+    fn for_loop(&mut self, counter: &str, turns: i64) {
+        let is_downward = self.out.one_in(3);
+        let one_end = self.out.number();
+        let (mut low, mut high) = (one_end.saturating_sub(turns).to_string(), one_end.to_string());
+        if self.out.one_in(3) {
+            (low, high) =
+                (format!("{} % 3", self.expression(1)), format!("{} % 3", self.expression(1)));
+        }
+        let step = match self.out.below(6) {
+            0..=2 => String::new(),
+            3 if self.out.dares(2) => format!(" STEP {}", self.variable()),
+            3 => format!(" STEP {} % 2 + 2", self.variable()),
+            _ => format!(" STEP {}", self.out.pick(&[1, 2, 3, i64::MAX])),
+        };
+        let range =
+            if is_downward { format!("{high} DOWNTO {low}") } else { format!("{low} TO {high}") };
+        self.out.open(format!("FOR {counter} := {range}{step} DO {{"));
+        self.statements();
+        self.out.close("}; FIN FOR;");
+    }
+}
