@@ -3,12 +3,17 @@
 //! A pass or a view asks an [`Analysis`], which works each answer out when it is first wanted.
 
 mod aliases;
+mod counters;
 mod dominators;
 mod effects;
 mod groups;
+mod interval;
+mod lifetimes;
+mod linear;
 mod loops;
 mod needs;
 mod pointers;
+mod ranges;
 mod regions;
 mod ssa;
 mod timelines;
@@ -17,10 +22,15 @@ use std::cell::OnceCell;
 
 pub use aliases::Aliases;
 use cranelift_entity::SecondaryMap;
+pub use counters::Counter;
 pub use dominators::Dominators;
 pub(crate) use groups::Groups;
+pub use interval::Interval;
+pub use lifetimes::lifetimes;
+pub use linear::{Linear, Term};
 pub use loops::{Loop, LoopData, Loops};
 pub use needs::needed;
+use ranges::Ranges;
 pub use regions::Regions;
 pub use ssa::{Definition, Site, Ssa, Version};
 pub use timelines::Time;
@@ -46,6 +56,14 @@ pub struct Cache {
     loops: OnceCell<Loops>,
     pointers: OnceCell<SecondaryMap<Variable, Regions>>,
     ssa: OnceCell<Ssa>,
+    ranges: OnceCell<Ranges>,
+}
+
+impl Cache {
+    /// Keeps only what survives a change to the operands of quads.
+    pub(crate) fn forget_values(&mut self) {
+        self.ranges.take();
+    }
 }
 
 impl<'a> Analysis<'a> {
@@ -73,6 +91,10 @@ impl<'a> Analysis<'a> {
 
     pub fn ssa(&self) -> &'a Ssa {
         self.cache.ssa.get_or_init(|| Ssa::new(self))
+    }
+
+    fn ranges(&self) -> &'a Ranges {
+        self.cache.ranges.get_or_init(|| Ranges::new(self))
     }
 
     pub fn aliases(&self) -> &'a Aliases {

@@ -51,6 +51,10 @@ impl<K: EntityRef, T: Copy + Default> Recorder<K, T> {
         self.changes.push((key, (from, fact)));
     }
 
+    pub fn current(&self, key: K) -> T {
+        self.current[key]
+    }
+
     /// Ends the facts that do not last until `time`.
     pub fn advance(&mut self, time: Time) {
         while let Some((until, key, fact)) = self.displaced.pop_if(|(until, ..)| *until <= time) {

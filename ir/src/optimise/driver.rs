@@ -100,7 +100,9 @@ impl<'a> Driver<'a> {
         log.has_changes = true;
         known.settled.clear();
         let function = &mut self.program.functions[id];
-        if !changes.keep_shape(function) {
+        if changes.keep_shape(function) {
+            known.cache.forget_values();
+        } else {
             known.cache = Cache::default();
         }
         changes.apply(function);

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{Log, Reason};
 use crate::analysis::{Analysis, Loop};
 use crate::flow::Block;
-use crate::{Function, Home, Instruction, Label, Quad, Type, Variable, VariableData};
+use crate::{Function, Home, Instruction, Label, Operand, Quad, Type, Variable, VariableData};
 
 pub struct Edits<'a> {
     code: Analysis<'a>,
@@ -56,6 +56,18 @@ impl<'a> Edits<'a> {
     pub fn replace<'r>(&mut self, index: usize, new: Instruction, why: impl Into<Reason<'r>>) {
         self.explain(index, why);
         self.set(index, Some(new));
+    }
+
+    /// Lets `change` rewrite a quad's operands, and tells whether that made any difference.
+    pub fn map_operands(&mut self, index: usize, mut change: impl FnMut(Operand) -> Operand) -> bool {
+        let Some(old) = self.current(index) else { return false };
+        let mut new = old.clone();
+        new.for_each_operand_mut(|operand| *operand = change(*operand));
+        let is_changed = new != *old;
+        if is_changed {
+            self.set(index, Some(new));
+        }
+        is_changed
     }
 
     pub fn remove<'r>(&mut self, index: usize, why: impl Into<Reason<'r>>) {

@@ -3,10 +3,21 @@
 //! A pass never changes what a program does. Its output, the final values of its visible
 //! variables, and the fault that it ends in, with that fault's place, all stay as they were.
 
+mod algebra;
+mod copy;
+mod cse;
 mod dce;
 mod driver;
 mod edits;
+mod fold;
+mod induction;
+mod jumps;
+mod licm;
+mod pack;
 mod reason;
+mod speed;
+mod strength;
+mod sums;
 
 use driver::Driver;
 use edits::Edits;
@@ -17,16 +28,33 @@ use crate::Program;
 use crate::analysis::Analysis;
 
 /// Every pass, in the order in which the manual lists them.
-pub static PASSES: [&Pass; TEXTBOOK_PASSES.len() + 0] =
-    joined(TEXTBOOK_PASSES, &[]);
+pub static PASSES: [&Pass; TEXTBOOK_PASSES.len() + speed::PASSES.len()] =
+    joined(TEXTBOOK_PASSES, speed::PASSES);
 
-const TEXTBOOK_PASSES: &[&Pass] = &[&dce::PASS];
+const TEXTBOOK_PASSES: &[&Pass] = &[
+    &fold::PASS,
+    &algebra::PASS,
+    &cse::PASS,
+    &copy::PASS,
+    &dce::PASS,
+    &jumps::PASS,
+    &licm::PASS,
+    &induction::PASS,
+    &strength::PASS,
+    &pack::PASS,
+];
 
 /// The passes that tidy up after any other.
-const CLEAN_UP: &[&Pass] = &[&dce::PASS];
+const CLEAN_UP: &[&Pass] = &[&fold::PASS, &algebra::PASS, &cse::PASS, &copy::PASS, &dce::PASS, &jumps::PASS];
 
 /// What `-O1` runs.
-const TEXTBOOK_PIPELINE: &[Stage<'_>] = &[Stage::Repeat(CLEAN_UP)];
+const TEXTBOOK_PIPELINE: &[Stage<'_>] = &[
+    // The loop passes and `strength` are left only what is really needed.
+    Stage::Repeat(CLEAN_UP),
+    Stage::Repeat(TEXTBOOK_PASSES.split_at(TEXTBOOK_PASSES.len() - 1).0),
+    // Last, because a shared temporary no longer keeps its value for other quads to use.
+    Stage::Once(&[&pack::PASS]),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -85,7 +113,7 @@ fn follow<'a>(program: &'a mut Program, plan: &Plan, watcher: Option<Watcher<'a>
     let stages = match plan {
         Plan::Level(Level::None) => return,
         Plan::Level(Level::Textbook) => TEXTBOOK_PIPELINE,
-        Plan::Level(Level::Speed) => TEXTBOOK_PIPELINE,
+        Plan::Level(Level::Speed) => speed::PIPELINE,
         Plan::Passes(passes) => &[Stage::Once(passes)],
     };
     let mut driver = Driver::new(program, watcher, matches!(plan, Plan::Level(Level::Speed)));

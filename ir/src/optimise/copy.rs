@@ -1,0 +1,112 @@
+//! Copy propagation: after `a = b`, quads read `b` instead of `a` for as long as `b` keeps that value.
+//!
+//! `t1 = x + y; a = t1` goes the other way and becomes `a = x + y`, which keeps the user's name.
+//! Other copies stay until `dce` finds them unread.
+
+use cranelift_entity::SecondaryMap;
+
+use super::{Edits, Pass, Run, because};
+use crate::analysis::{Analysis, Definition, Groups, Time};
+use crate::{Instruction, Operand, Variable};
+
+pub(super) static PASS: Pass = Pass {
+    name: "copy",
+    summary: "reads the original instead of its copy, and computes straight into variables",
+    run: Run::Function(propagate_copies),
+};
+
+/// An operand, and a time at which it had the value in question.
+type Holder = (Operand, Time);
+
+fn propagate_copies(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    let mut copies = Copies { code, originals: SecondaryMap::new(), readers: None };
+    for (index, _) in code.reachable() {
+        copies.substitute(index, edits);
+        match edits.current(index) {
+            Some(&Instruction::Copy { result, value }) if value == result.into() => {
+                edits.remove(index, because("{} already has this value", &[result.into()]))
+            }
+            Some(&Instruction::Copy { result, value }) if code.function.fits(value, code.type_of(result)) => {
+                copies.note(index, value, edits)
+            }
+            Some(_) => copies.merge_with_next(index, edits),
+            None => {}
+        }
+    }
+}
+
+struct Copies<'a> {
+    code: &'a Analysis<'a>,
+    originals: SecondaryMap<Definition, Option<Holder>>,
+    /// The quads that read each variable, found when they are first wanted.
+    readers: Option<Groups<Variable, u32>>,
+}
+
+impl Copies<'_> {
+    fn note(&mut self, index: usize, value: Operand, edits: &Edits<'_>) {
+        let is_load = value.variable().is_some_and(|original| !self.code.is_register(original));
+        if !(is_load && edits.is_for_speed) {
+            let ssa = self.code.ssa();
+            self.originals[ssa.result(index)] = Some((value, ssa.before(index)));
+        }
+    }
+
+    fn substitute(&self, index: usize, edits: &mut Edits<'_>) {
+        let (ssa, time) = (self.code.ssa(), self.code.ssa().before(index));
+        let original_of = |operand: Operand| {
+            let (original, since) = self.originals[ssa.version(operand.variable()?, time).definition]?;
+            ssa.is_unchanged(original, since, time).then_some(original)
+        };
+        let mut found = smallvec::SmallVec::<[(Operand, Operand); 3]>::new();
+        self.code.instruction(index).for_each_operand(|operand| {
+            found.extend(original_of(operand).map(|original| (operand, original)));
+        });
+        // All at once, because one operand's original may be another operand.
+        if !found.is_empty() && edits.map_operands(index, |operand| original_of(operand).unwrap_or(operand)) {
+            found.dedup();
+            for (copy, original) in found {
+                edits.explain(index, because("{} is a copy of {}", &[copy.into(), original.into()]));
+            }
+        }
+    }
+
+    /// If the next quad copies this one's temporary, and the copy can serve all its other readers.
+    fn merge_with_next(&mut self, index: usize, edits: &mut Edits<'_>) {
+        let (code, ssa) = (self.code, self.code.ssa());
+        let next = code.function.code.get(index + 1).map(|quad| &quad.instruction);
+        let (Some(temporary), Some(&Instruction::Copy { result, value })) =
+            (code.instruction(index).result(), next)
+        else {
+            return;
+        };
+        let data = &code.function.variables[temporary];
+        let is_same_type = data.ty == code.type_of(result);
+        if value != temporary.into() || !data.is_temporary || !ssa.is_single(temporary) || !is_same_type {
+            return;
+        }
+        let since = ssa.before(index + 1).next();
+        let is_slow = edits.is_for_speed && !code.is_register(result);
+        let is_served = |&reader: &u32| {
+            let reader = reader as usize;
+            reader == index + 1 || (!is_slow && ssa.is_unchanged(result.into(), since, ssa.before(reader)))
+        };
+        if self.readers.get_or_insert_with(|| find_readers(code))[temporary].iter().all(is_served) {
+            let mut merged = edits.current(index).cloned();
+            merged.iter_mut().filter_map(Instruction::result_mut).for_each(|own| *own = result);
+            edits.set(index, merged);
+            let names = [temporary.into(), result.into()];
+            edits.remove(index + 1, because("what goes into {} can go straight into {}", &names));
+            self.originals[ssa.result(index)] = Some((result.into(), since));
+        }
+    }
+}
+
+fn find_readers(code: &Analysis<'_>) -> Groups<Variable, u32> {
+    let mut pairs = Vec::new();
+    for (index, instruction) in code.reachable() {
+        instruction.for_each_operand(|operand| {
+            pairs.extend(operand.variable().map(|variable| (variable, index as u32)))
+        });
+    }
+    Groups::new(code.function.variables.len(), &pairs)
+}

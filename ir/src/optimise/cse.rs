@@ -1,0 +1,214 @@
+//! Common subexpression elimination, by value numbering along the dominator tree.
+//!
+//! Operands are compared by the values that they hold, so copies hide nothing and an overwritten
+//! variable matches nothing. A load also depends on the last store or call that may have touched
+//! its place. An operation that may fault is shared like any other: the first would have faulted.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use tercet_runtime::Routine;
+
+use super::{Edits, Pass, Run, because};
+use crate::analysis::{Analysis, Definition, Site, Time};
+use crate::{
+    BinaryOperator, Callee, Instruction, Operand, Place, Relation, Type, UnaryOperator, Variable,
+};
+
+pub(super) static PASS: Pass = Pass {
+    name: "cse",
+    summary: "reuses a value that has been computed or loaded before",
+    run: Run::Function(share_expressions),
+};
+
+/// How many stores to other places a load looks back across.
+const MOST_STORES: usize = 8;
+
+/// A machine recomputes a value from further back than this many quads faster than it keeps it.
+const REACH: usize = 500;
+
+/// A value, named by the first operand to hold it and that operand's definition.
+type Number = (Operand, Definition);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Expression {
+    operation: Operation,
+    operands: SmallVec<[Number; 3]>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Operation {
+    Copy(Type),
+    Unary(UnaryOperator, Type),
+    Binary(BinaryOperator, Type),
+    Compare(Relation, Type),
+    Select(Type),
+    /// With the memory that it reads.
+    Load(Type, Definition),
+    Call(&'static Routine, Type),
+    Check,
+}
+
+fn share_expressions(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    let mut table = Table {
+        code,
+        numbers: SecondaryMap::with_capacity(code.ssa().definition_count()),
+        computed: FxHashMap::default(),
+        saved: FxHashMap::default(),
+    };
+    code.reachable().for_each(|(index, _)| table.visit(index, edits));
+}
+
+struct Table<'a> {
+    code: &'a Analysis<'a>,
+    /// For a definition that repeats an earlier value, that value.
+    numbers: SecondaryMap<Definition, Option<Number>>,
+    /// The latest quad to compute, store or check each expression.
+    computed: FxHashMap<Expression, u32>,
+    /// The temporaries that keep the results of quads whose own variables lose them.
+    saved: FxHashMap<usize, Variable>,
+}
+
+impl Table<'_> {
+    fn visit(&mut self, index: usize, edits: &mut Edits<'_>) {
+        let (code, ssa) = (self.code, self.code.ssa());
+        let (instruction, time) = (code.instruction(index), ssa.before(index));
+        if let Instruction::Copy { result, value } = *instruction
+            && code.function.fits(value, code.type_of(result))
+        {
+            return self.record(index, result, self.number(value, time), edits);
+        }
+        let Some(expression) = self.expression(index) else { return };
+        let earlier = self.computed.get(&expression).map(|&earlier| earlier as usize);
+        let is_near = |earlier: usize| !edits.is_for_speed || earlier.abs_diff(index) <= REACH;
+        let earlier = earlier.filter(|&earlier| ssa.precedes(earlier, index) && is_near(earlier));
+        match (earlier, instruction.result()) {
+            (Some(_), None) if expression.operation == Operation::Check => {
+                edits.remove(index, "already checked")
+            }
+            (Some(earlier), Some(result)) if self.reuse(earlier, index, result, edits) => {}
+            _ => _ = self.computed.insert(expression, index as u32),
+        }
+    }
+
+    /// Notes the value that a quad assigns, and removes the quad if the variable has it already.
+    fn record(&mut self, index: usize, result: Variable, number: Number, edits: &mut Edits<'_>) {
+        let ssa = self.code.ssa();
+        self.numbers[ssa.result(index)] = Some(number);
+        // A single variable has no other assignment, though in a loop it has its own last value.
+        if !ssa.is_single(result) && self.number(result.into(), ssa.before(index)) == number {
+            edits.remove(index, because("{} already has this value", &[result.into()]));
+        }
+    }
+
+    /// Gives `result` the value that the quad at `earlier` computed or stored, if that can be had.
+    fn reuse(&mut self, earlier: usize, index: usize, result: Variable, edits: &mut Edits<'_>) -> bool {
+        let (code, ssa) = (self.code, self.code.ssa());
+        let (holder, since, needed) = match *code.instruction(earlier) {
+            Instruction::Store { ty, value, .. } if code.function.fits(value, ty) => {
+                (value, ssa.before(earlier), ty)
+            }
+            Instruction::Load { result, ty, .. } => (result.into(), ssa.before(earlier).next(), ty),
+            ref other => match other.result() {
+                Some(holder) => (holder.into(), ssa.before(earlier).next(), code.type_of(holder)),
+                None => return false,
+            },
+        };
+        let computed = code.instruction(earlier).result();
+        if computed.is_some_and(|holder| !needed.fits(code.type_of(holder))) {
+            return false;
+        }
+        let is_slow = edits.is_for_speed && computed.is_some_and(|holder| !code.is_register(holder));
+        let value = match computed {
+            _ if ssa.is_unchanged(holder, since, ssa.before(index)) && !is_slow => holder,
+            Some(holder) => self.save(earlier, holder, edits).into(),
+            None => return false,
+        };
+        let why = if value.variable().is_some() { "already in {}" } else { "{} was stored there" };
+        if value != result.into() {
+            edits.replace(index, Instruction::Copy { result, value }, because(why, &[value.into()]));
+        }
+        if code.function.fits(holder, code.type_of(result)) {
+            self.record(index, result, self.number(holder, since), edits);
+        }
+        true
+    }
+
+    /// Turns `x = a + b` into `t = a + b; x = t`, and gives `t`.
+    fn save(&mut self, index: usize, result: Variable, edits: &mut Edits<'_>) -> Variable {
+        *self.saved.entry(index).or_insert_with(|| {
+            let temporary = edits.new_temporary(self.code.type_of(result));
+            let mut computation = self.code.instruction(index).clone();
+            computation.result_mut().into_iter().for_each(|own| *own = temporary);
+            edits.insert_before(index, edits.quad_like(index, computation));
+            edits.set(index, Some(Instruction::Copy { result, value: temporary.into() }));
+            temporary
+        })
+    }
+
+    fn number(&self, operand: Operand, time: Time) -> Number {
+        let Operand::Variable(variable) = operand else { return (operand, Definition::default()) };
+        let definition = self.code.ssa().version(variable, time).definition;
+        self.numbers[definition].unwrap_or((operand, definition))
+    }
+
+    /// What a quad computes or checks. For a store, the load that would fetch what it stores.
+    fn expression(&self, index: usize) -> Option<Expression> {
+        let (code, instruction) = (self.code, self.code.instruction(index));
+        let time = code.ssa().before(index);
+        let ty = instruction.result().map_or(Type::Void, |result| code.type_of(result));
+        let mut operation = match *instruction {
+            Instruction::Copy { .. } => Operation::Copy(ty),
+            Instruction::Unary { operator, .. } => Operation::Unary(operator, ty),
+            Instruction::Binary { operator, .. } => Operation::Binary(operator, ty),
+            Instruction::Compare { test, .. } => Operation::Compare(test.relation, test.ty),
+            Instruction::Select { .. } => Operation::Select(ty),
+            Instruction::Load { ty, place, .. } => Operation::Load(ty, self.last_write(index, ty, place)),
+            Instruction::Store { ty, .. } => {
+                Operation::Load(ty, code.ssa().memory_at(code.writes(instruction), time.next()))
+            }
+            Instruction::Call { ref call, .. } => match call.callee {
+                Callee::Routine(routine) if code.is_pure(instruction) => Operation::Call(routine, ty),
+                _ => return None,
+            },
+            Instruction::Check { .. } => Operation::Check,
+            _ => return None,
+        };
+        let mut operands = SmallVec::<[Number; 3]>::new();
+        instruction.for_each_operand(|operand| operands.push(self.number(operand, time)));
+        let rank = |&(operand, definition): &Number| (operand.variable(), definition);
+        let is_reversed = operands.len() == 2 && rank(&operands[0]) > rank(&operands[1]);
+        match &mut operation {
+            Operation::Load(..) => operands.truncate(2),
+            Operation::Binary(operator, _) if is_reversed && operator.is_commutative() => operands.reverse(),
+            Operation::Compare(relation, _) if is_reversed => {
+                *relation = relation.mirrored();
+                operands.reverse();
+            }
+            _ => {}
+        }
+        Some(Expression { operation, operands })
+    }
+
+    /// The last definition of memory that may have changed what the load at `index` reads.
+    fn last_write(&self, index: usize, ty: Type, place: Place) -> Definition {
+        let (code, ssa) = (self.code, self.code.ssa());
+        let regions = code.reads(code.instruction(index));
+        let address = |place, index| code.address(place, ssa.before(index), &|_| false);
+        let mut last = ssa.memory_at(regions, ssa.before(index));
+        let mut own = None;
+        for _ in 0..MOST_STORES {
+            let Site::Write(writer) = ssa[last] else { break };
+            let writer = writer as usize;
+            let &Instruction::Store { ty: stored, place: other, .. } = code.instruction(writer) else {
+                break;
+            };
+            let own = own.get_or_insert_with(|| address(place, index));
+            if !own.is_apart(ty.size(), &address(other, writer), stored.size()) {
+                break;
+            }
+            last = ssa.memory_at(regions, ssa.before(writer));
+        }
+        last
+    }
+}

@@ -1,0 +1,269 @@
+//! Constant folding and propagation, through branches too.
+//!
+//! This is Wegman and Zadeck's sparse conditional constant propagation: it takes every value for
+//! a constant and every block for dead until it is shown otherwise. The arithmetic is the
+//! interpreter's own, and an operation that would fault is left to do so when the program runs.
+//! `jumps` removes the code that a folded branch cuts off.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use tercet_runtime::to_real;
+
+use super::{Edits, Pass, Run, because};
+use crate::analysis::{Analysis, Definition, Groups, Site, Time, Version};
+use crate::flow::{Block, FlowGraph};
+use crate::{Instruction, Label, Operand, Test, Value, Variable, arithmetic};
+
+pub(super) static PASS: Pass = Pass {
+    name: "fold",
+    summary: "computes constants, and follows them through variables and branches",
+    run: Run::Function(fold_constants),
+};
+
+fn fold_constants(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    let mut solver = Solver::new(code);
+    solver.solve();
+    for &block in code.dominators().preorder().iter().filter(|&&block| solver.live.contains(block)) {
+        code.block(block).for_each(|(index, _)| solver.rewrite(index, edits));
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Known {
+    /// No path to its definition has been found yet.
+    #[default]
+    Nothing,
+    Constant(Value),
+    Varying,
+}
+
+#[derive(Clone, Copy)]
+enum Reader {
+    Quad(u32),
+    /// A phi, by the edge that brings this argument.
+    Phi(Definition, Block),
+}
+
+struct Solver<'a> {
+    code: &'a Analysis<'a>,
+    known: SecondaryMap<Definition, Known>,
+    parameters: EntitySet<Variable>,
+    live: EntitySet<Block>,
+    /// Where each live block goes: the one target found so far, or None for all of them.
+    exits: SecondaryMap<Block, Option<Option<Block>>>,
+    pending_edges: Vec<(Option<Block>, Block)>,
+    /// Constants that turned out to vary, after something may have read them.
+    changed: Vec<Definition>,
+}
+
+impl<'a> Solver<'a> {
+    fn new(code: &'a Analysis<'a>) -> Solver<'a> {
+        let mut parameters = EntitySet::new();
+        parameters.extend(code.function.parameters.iter().copied());
+        Solver {
+            code,
+            known: SecondaryMap::with_capacity(code.ssa().definition_count()),
+            parameters,
+            live: EntitySet::new(),
+            exits: SecondaryMap::new(),
+            pending_edges: vec![(None, FlowGraph::ENTRY)],
+            changed: Vec::new(),
+        }
+    }
+
+    fn solve(&mut self) {
+        let (code, ssa) = (self.code, self.code.ssa());
+        let mut readers = None;
+        loop {
+            if let Some(definition) = self.changed.pop() {
+                for &reader in &readers.get_or_insert_with(|| find_readers(code))[definition] {
+                    match reader {
+                        Reader::Quad(index) => self.visit(index as usize),
+                        Reader::Phi(phi, from) if self.goes(from, ssa.home(phi)) => {
+                            self.learn(phi, Known::Varying)
+                        }
+                        _ => {}
+                    }
+                }
+            } else if let Some((from, to)) = self.pending_edges.pop() {
+                for phi in ssa.phis(to) {
+                    self.learn(phi.definition, self.read(phi.variable.into(), ssa.leaving(from)));
+                }
+                if self.live.insert(to) {
+                    code.block(to).for_each(|(index, _)| self.visit(index));
+                }
+            } else {
+                return;
+            }
+        }
+    }
+
+    fn goes(&self, from: Block, to: Option<Block>) -> bool {
+        self.exits[from].is_some_and(|only| only.is_none() || only == to)
+    }
+
+    fn learn(&mut self, definition: Definition, new: Known) {
+        match self.known[definition] {
+            Known::Nothing => self.known[definition] = new,
+            old @ Known::Constant(_) if old != new => {
+                self.known[definition] = Known::Varying;
+                self.changed.push(definition);
+            }
+            _ => {}
+        }
+    }
+
+    fn visit(&mut self, index: usize) {
+        let (code, block) = (self.code, self.code.ssa().block_of(index));
+        if !self.live.contains(block) {
+            return;
+        }
+        if code.instruction(index).result().is_some() {
+            let value = self.evaluate(index);
+            self.learn(code.ssa().result(index), value.map_or(Known::Varying, Known::Constant));
+        }
+        let data = &code.graph().blocks[block];
+        if index + 1 < data.quads.end {
+            return;
+        }
+        let only = match self.outcome(index) {
+            Some(Some(label)) => code.graph().block_at(label),
+            Some(None) => data.successors.first().copied(),
+            None => None,
+        };
+        if self.exits[block].replace(only) != Some(only) {
+            let targets = data.successors.iter().filter(|&&to| only.is_none_or(|only| only == to));
+            self.pending_edges.extend(targets.rev().map(|&to| (Some(block), to)));
+        }
+    }
+
+    fn read(&self, operand: Operand, time: Time) -> Known {
+        let Operand::Variable(variable) = operand else {
+            return operand.constant().map_or(Known::Varying, Known::Constant);
+        };
+        let Version { definition, .. } = self.code.ssa().version(variable, time);
+        match self.code.ssa()[definition] {
+            Site::Quad(_) | Site::Phi(_) => self.known[definition],
+            Site::Entry if self.code.is_register(variable) && !self.parameters.contains(variable) => {
+                Known::Constant(0)
+            }
+            _ => Known::Varying,
+        }
+    }
+
+    fn constant(&self, operand: Operand, index: usize) -> Option<Value> {
+        match self.read(operand, self.code.ssa().before(index)) {
+            Known::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    fn test(&self, test: Test, index: usize) -> Option<bool> {
+        let (left, right) = (self.constant(test.left, index)?, self.constant(test.right, index)?);
+        Some(arithmetic::compare(test.relation, test.ty, left, right))
+    }
+
+    /// The result of a quad, if that is a constant which a listing can spell.
+    fn evaluate(&self, index: usize) -> Option<Value> {
+        let instruction = self.code.instruction(index);
+        let ty = self.code.type_of(instruction.result()?);
+        let read = |operand| self.constant(operand, index);
+        let value = ty.wrap(match *instruction {
+            Instruction::Copy { value, .. } => read(value)?,
+            Instruction::Unary { operator, operand, .. } => {
+                arithmetic::unary(operator, ty, read(operand)?).ok()?
+            }
+            Instruction::Binary { operator, left, right, .. } => {
+                arithmetic::binary(operator, ty, read(left)?, read(right)?).ok()?
+            }
+            Instruction::Compare { test, .. } => self.test(test, index)?.into(),
+            Instruction::Select { condition, when_true, when_false, .. } => {
+                read(if read(condition.into())? != 0 { when_true } else { when_false })?
+            }
+            _ => return None,
+        });
+        (!ty.is_real() || to_real(value).is_finite()).then_some(value)
+    }
+
+    /// For a branch or a switch that always goes one way: its label, or None if it falls through.
+    fn outcome(&self, index: usize) -> Option<Option<Label>> {
+        match *self.code.instruction(index) {
+            Instruction::Branch { when, test, target } => {
+                Some((self.test(test, index)? == when).then_some(target))
+            }
+            Instruction::Switch { index: operand, ref table } => {
+                let position = usize::try_from(self.constant(operand, index)?).ok();
+                Some(Some(*position.and_then(|at| table.targets.get(at)).unwrap_or(&table.otherwise)))
+            }
+            _ => None,
+        }
+    }
+
+    fn rewrite(&self, index: usize, edits: &mut Edits<'_>) {
+        let (code, instruction) = (self.code, self.code.instruction(index));
+        let read = |operand| self.constant(operand, index);
+        if let Some(result) = instruction.result()
+            && let Known::Constant(value) = self.known[code.ssa().result(index)]
+        {
+            let value = Operand::of_type(code.type_of(result), value);
+            let new = Instruction::Copy { result, value };
+            if new != *instruction {
+                edits.replace(index, new, because("always {}", &[value.into()]));
+            }
+            return;
+        }
+        match (self.outcome(index), instruction) {
+            (Some(Some(target)), _) => {
+                let why = [target.into()];
+                edits.replace(index, Instruction::Jump(target), because("always goes to {}", &why))
+            }
+            (Some(None), _) => edits.remove(index, "never jumps"),
+            (_, &Instruction::Check { index: checked, low, high })
+                if let (Some(checked), Some(low), Some(high)) = (read(checked), read(low), read(high))
+                    && arithmetic::check_index(checked, low, high).is_ok() =>
+            {
+                edits.remove(index, because("{} is within the bounds", &[checked.into()]))
+            }
+            (_, &Instruction::Select { result, condition, when_true, when_false })
+                if let Some(truth) = read(condition.into()) =>
+            {
+                let value = if truth != 0 { when_true } else { when_false };
+                let why = [condition.into(), truth.into()];
+                edits.replace(index, Instruction::Copy { result, value }, because("{} is always {}", &why))
+            }
+            _ => self.substitute(index, edits),
+        }
+    }
+
+    fn substitute(&self, index: usize, edits: &mut Edits<'_>) {
+        self.code.instruction(index).for_each_operand(|operand| {
+            if let (Some(variable), Some(value)) = (operand.variable(), self.constant(operand, index)) {
+                let value = Operand::of_type(self.code.type_of(variable), value);
+                if edits.map_operands(index, |own| if own == operand { value } else { own }) {
+                    edits.explain(index, because("{} is always {}", &[operand.into(), value.into()]));
+                }
+            }
+        });
+    }
+}
+
+fn find_readers(code: &Analysis<'_>) -> Groups<Definition, Reader> {
+    let ssa = code.ssa();
+    let mut pairs = Vec::new();
+    for &block in code.dominators().preorder() {
+        for phi in ssa.phis(block) {
+            for from in code.arrivals(block).flatten() {
+                let argument = ssa.version(phi.variable, ssa.leaving(Some(from)));
+                pairs.push((argument.definition, Reader::Phi(phi.definition, from)));
+            }
+        }
+        for (index, instruction) in code.block(block) {
+            instruction.for_each_operand(|operand| {
+                if let Operand::Variable(variable) = operand {
+                    let read = ssa.version(variable, ssa.before(index));
+                    pairs.push((read.definition, Reader::Quad(index as u32)));
+                }
+            });
+        }
+    }
+    Groups::new(ssa.definition_count(), &pairs)
+}

@@ -1,0 +1,91 @@
+//! Loop-invariant code motion: computes before a loop what every turn would compute alike.
+//!
+//! A quad that cannot fault may move even if the loop would never have run it. One that can moves
+//! only if it is the first thing that the loop is seen to do, so it faults when it would have.
+
+use cranelift_entity::SecondaryMap;
+
+use super::{Edits, Pass, Run};
+use crate::analysis::{Analysis, Definition, Loop};
+use crate::{Instruction, Operand, Variable};
+
+pub(super) static PASS: Pass = Pass {
+    name: "licm",
+    summary: "moves out of a loop what is the same in every turn",
+    run: Run::Function(hoist_invariants),
+};
+
+/// How many loops a quad leaves in one run.
+const MOST_LEVELS: usize = 8;
+
+fn hoist_invariants(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    let loops = code.loops();
+    let mut hoister = Hoister { code, moved: SecondaryMap::new() };
+    for &block in code.dominators().preorder() {
+        let Some(inner) = loops.innermost(block) else { continue };
+        let mut is_first = loops[inner].header == block;
+        for (index, instruction) in code.block(block) {
+            let is_safe = !code.may_fault(instruction) || code.is_proven_safe(index, inner);
+            let levels = match instruction {
+                Instruction::Copy { result, .. } if !code.ssa().is_single(*result) => 0,
+                Instruction::Check { .. } => usize::from(is_first),
+                Instruction::Call { .. } if !is_safe => 0,
+                _ if instruction.result().is_none() => 0,
+                _ if code.may_fault(instruction) => usize::from(is_first || is_safe),
+                _ => MOST_LEVELS,
+            };
+            let outermost = loops.around(block).take(levels).take_while(|&of| hoister.is_invariant(index, of));
+            match outermost.last() {
+                Some(left) => hoister.hoist(index, left, edits),
+                None => is_first &= !code.may_fault(instruction),
+            }
+        }
+    }
+}
+
+struct Hoister<'a> {
+    code: &'a Analysis<'a>,
+    /// For a definition that has moved: the loop that it now precedes, and its variable there.
+    moved: SecondaryMap<Definition, Option<(Loop, Variable)>>,
+}
+
+impl Hoister<'_> {
+    fn is_invariant(&self, index: usize, within: Loop) -> bool {
+        let (code, ssa, loops) = (self.code, self.code.ssa(), self.code.loops());
+        let (instruction, time) = (code.instruction(index), ssa.before(index));
+        let varies = |definition| match self.moved[definition] {
+            Some((left, _)) => left != within && loops.contains(within, loops[left].header),
+            None => code.varies(within, definition),
+        };
+        let mut is_invariant = !varies(ssa.memory_at(code.reads(instruction), time));
+        instruction.for_each_operand(|operand| {
+            is_invariant &= operand.variable().is_none_or(|read| !varies(ssa.version(read, time).definition))
+        });
+        is_invariant
+    }
+
+    fn hoist(&mut self, index: usize, left: Loop, edits: &mut Edits<'_>) {
+        const WHY: &str = "the same in every turn, so it is done before the loop";
+        let (code, ssa) = (self.code, self.code.ssa());
+        let mut hoisted = code.instruction(index).clone();
+        hoisted.for_each_operand_mut(|operand| {
+            if let Operand::Variable(read) = operand
+                && let Some((_, holder)) = self.moved[ssa.version(*read, ssa.before(index)).definition]
+            {
+                *read = holder;
+            }
+        });
+        match hoisted.result_mut() {
+            // Other quads may see this variable's old value, so only the computing moves.
+            Some(holder) if !ssa.is_single(*holder) => {
+                let result = std::mem::replace(holder, edits.new_temporary(code.type_of(*holder)));
+                edits.replace(index, Instruction::Copy { result, value: (*holder).into() }, WHY);
+            }
+            _ => edits.remove(index, WHY),
+        }
+        if let Some(holder) = hoisted.result() {
+            self.moved[ssa.result(index)] = Some((left, holder));
+        }
+        edits.before_loop(left, edits.quad_like(index, hoisted));
+    }
+}

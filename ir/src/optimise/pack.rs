@@ -1,0 +1,72 @@
+//! Packs temporaries: those of one type that are never live together share the first free name.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use super::{Edits, Pass, Run, because};
+use crate::analysis::{Analysis, lifetimes};
+use crate::{Instruction, Operand, Type, Variable};
+
+pub(super) static PASS: Pass = Pass {
+    name: "pack",
+    summary: "lets temporaries that are never live together share a name",
+    run: Run::Function(pack_temporaries),
+};
+
+fn pack_temporaries(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    let names = choose_names(code);
+    let rename = |variable: Variable| names[variable].unwrap_or(variable);
+    for (index, quad) in code.function.code.iter().enumerate() {
+        let mut new = quad.instruction.clone();
+        new.for_each_operand_mut(|operand| {
+            if let Operand::Variable(read) = operand {
+                *read = rename(*read);
+            }
+        });
+        if let Some(result) = new.result_mut().filter(|result| rename(**result) != **result) {
+            let old = std::mem::replace(result, rename(*result));
+            let names = [(*result).into(), old.into()];
+            edits.explain(index, because("{} is free for as long as {} is live", &names));
+        }
+        match new {
+            _ if new == quad.instruction => {}
+            Instruction::Copy { result, value } if value == result.into() => edits.set(index, None),
+            _ => edits.set(index, Some(new)),
+        }
+    }
+}
+
+/// A linear scan over the lifetimes, with the temporaries themselves as the pool of names.
+fn choose_names(code: &Analysis<'_>) -> SecondaryMap<Variable, Option<Variable>> {
+    let function = code.function;
+    let mut is_chosen = SecondaryMap::new();
+    for (variable, data) in &function.variables {
+        is_chosen[variable] = data.is_temporary && code.is_register(variable);
+    }
+    function.parameters.iter().for_each(|&parameter| is_chosen[parameter] = false);
+    let lives = lifetimes(code, |variable| is_chosen[variable]);
+    let mut free = FxHashMap::<Type, BinaryHeap<Reverse<Variable>>>::default();
+    let mut waiting = Vec::new();
+    for variable in function.variables.keys().filter(|&variable| is_chosen[variable]) {
+        free.entry(code.type_of(variable)).or_default().push(Reverse(variable));
+        waiting.extend((!lives[variable].is_empty()).then_some(variable));
+    }
+    waiting.sort_by_key(|&variable| lives[variable].start);
+    let mut busy = BinaryHeap::new();
+    let mut names = SecondaryMap::new();
+    for variable in waiting {
+        while let Some(&Reverse((end, name))) = busy.peek()
+            && end <= lives[variable].start
+        {
+            busy.pop();
+            free.entry(code.type_of(name)).or_default().push(Reverse(name));
+        }
+        let first = free.entry(code.type_of(variable)).or_default().pop();
+        names[variable] = first.map(|Reverse(name)| name);
+        busy.extend(names[variable].map(|name| Reverse((lives[variable].end, name))));
+    }
+    names
+}

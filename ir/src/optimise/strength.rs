@@ -1,0 +1,79 @@
+//! Strength reduction: replaces an operation by a cheaper one that gives the same bits.
+//!
+//! A shift rounds down and a division towards zero, so `x / 2` becomes a shift only where `x`
+//! cannot be negative.
+
+use tercet_runtime::to_real;
+
+use super::{Edits, Pass, Run};
+use crate::analysis::Analysis;
+use crate::{BinaryOperator, Instruction, Operand, Type, Value};
+
+pub(super) static PASS: Pass = Pass {
+    name: "strength",
+    summary: "replaces multiplication and division by addition, shifts and masks",
+    run: Run::Function(reduce_strength),
+};
+
+/// An operator, its right operand, and why they will do.
+type Cheaper = Option<(BinaryOperator, Operand, &'static str)>;
+
+const DOUBLING: &str = "x * 2 is x + x";
+
+fn reduce_strength(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    for (index, instruction) in code.reachable() {
+        let &Instruction::Binary { result, operator, left, right } = instruction else { continue };
+        let ty = code.type_of(result);
+        let (left, constant) = match (left.constant(), right.constant()) {
+            (None, Some(constant)) => (left, ty.wrap(constant)),
+            (Some(constant), None) if operator.is_commutative() => (right, ty.wrap(constant)),
+            _ => continue,
+        };
+        let is_natural =
+            || !ty.is_signed() || code.range(left, code.ssa().before(index)).wrapped(ty).low >= 0;
+        let cheaper = match ty.is_real() {
+            true => real(operator, ty, left, to_real(constant)),
+            false => integer(operator, left, constant, is_natural),
+        };
+        if let Some((operator, right, why)) = cheaper {
+            edits.replace(index, Instruction::Binary { result, operator, left, right }, why);
+        }
+    }
+}
+
+fn integer(operator: BinaryOperator, left: Operand, constant: Value, is_natural: impl Fn() -> bool) -> Cheaper {
+    use BinaryOperator::*;
+    if constant < 2 || constant.count_ones() != 1 {
+        return None;
+    }
+    let power = Operand::integer(constant.trailing_zeros().into());
+    Some(match operator {
+        Multiply if constant == 2 => (Add, left, DOUBLING),
+        CheckedMultiply if constant == 2 => (CheckedAdd, left, DOUBLING),
+        Multiply => (ShiftLeft, power, "a shift multiplies by a power of two"),
+        Divide | CheckedDivide if is_natural() => {
+            (ShiftRight, power, "a shift divides by a power of two, as the dividend is not negative")
+        }
+        Remainder if is_natural() => {
+            let why = "a mask gives the remainder, as the dividend is not negative";
+            (BitAnd, Operand::integer(constant - 1), why)
+        }
+        _ => return None,
+    })
+}
+
+fn real(operator: BinaryOperator, ty: Type, left: Operand, constant: f64) -> Cheaper {
+    const FRACTION: u64 = (1 << (f64::MANTISSA_DIGITS - 1)) - 1;
+    let is_power = |real: f64| {
+        let is_normal = if ty == Type::F32 { (real as f32).is_normal() } else { real.is_normal() };
+        is_normal && real.to_bits() & FRACTION == 0
+    };
+    match operator.unchecked() {
+        BinaryOperator::Multiply if constant == 2.0 => Some((BinaryOperator::Add, left, DOUBLING)),
+        BinaryOperator::Divide if is_power(constant) && is_power(constant.recip()) => {
+            let why = "the reciprocal of a power of two is exact";
+            Some((BinaryOperator::Multiply, Operand::real(constant.recip()), why))
+        }
+        _ => None,
+    }
+}
