@@ -27,14 +27,20 @@ impl Analysis<'_> {
         let mut ends = data.latches.iter().map(|&latch| ssa.leaving(Some(latch)));
         let end = ends.next()?;
         let (after, assignment) = (ssa.version(variable, end), ssa.source(variable.into(), end)?);
-        let is_once = ssa.holds(before, ssa.before(assignment)) && ends.all(|end| ssa.holds(after, end));
-        let sum = self.linear(variable.into(), end, ty, &|version| !self.varies(of, version.definition));
+        let is_once =
+            ssa.holds(before, ssa.before(assignment)) && ends.all(|end| ssa.holds(after, end));
+        let sum =
+            self.linear(variable.into(), end, ty, &|version| !self.varies(of, version.definition));
         let is_step = sum.terms[..] == [(Term::Value(before), 1)];
         // Of the steps that wrap alike, take the one nearest zero.
         let unused = Value::BITS - 8 * ty.size();
         let step = sum.constant << unused >> unused;
-        (is_once && is_step && step != 0 && [before, after].contains(&version))
-            .then_some(Counter { before, after, assignment, step })
+        (is_once && is_step && step != 0 && [before, after].contains(&version)).then_some(Counter {
+            before,
+            after,
+            assignment,
+            step,
+        })
     }
 
     /// Whether a counter's step can never take it past the end of its type.

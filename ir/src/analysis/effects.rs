@@ -86,6 +86,13 @@ impl Analysis<'_> {
         self.with_effects(|effects| effects.writes(instruction))
     }
 
+    /// What it writes, and its result's region if a pointer or another variable may see that.
+    #[inline]
+    pub fn changes(&self, instruction: &Instruction) -> Regions {
+        let aliased = instruction.result().filter(|&result| self.is_aliased(result));
+        self.writes(instruction) | aliased.map_or(Regions::NONE, |result| self.region(result))
+    }
+
     #[inline]
     fn with_effects<T>(&self, ask: impl FnOnce(&Effects<'_>) -> T) -> T {
         let (program, aliases, id) = (self.program, self.aliases(), self.id);

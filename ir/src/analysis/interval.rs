@@ -69,7 +69,12 @@ impl Interval {
         let are_numbers = left.suits(ty) && right.suits(ty);
         let is_count = right.is_within(Interval::new(0, if ty.size() == 8 { 62 } else { 31 }));
         let corners = |compute: fn(Value, Value) -> Option<Value>| {
-            let row = |x| Some(Interval::point(compute(x, right.low)?).join(Interval::point(compute(x, right.high)?)));
+            let row = |x| {
+                Some(
+                    Interval::point(compute(x, right.low)?)
+                        .join(Interval::point(compute(x, right.high)?)),
+                )
+            };
             Some(row(left.low)?.join(row(left.high)?))
         };
         match operator.unchecked() {
@@ -112,8 +117,12 @@ impl Interval {
             Relation::LessOrEqual => below(other.high),
             Relation::Greater => other.low.checked_add(1).map_or(Interval::EMPTY, above),
             Relation::GreaterOrEqual => above(other.low),
-            Relation::NotEqual if other == Interval::point(self.low) => self.limit(Relation::Greater, other),
-            Relation::NotEqual if other == Interval::point(self.high) => self.limit(Relation::Less, other),
+            Relation::NotEqual if other == Interval::point(self.low) => {
+                self.limit(Relation::Greater, other)
+            }
+            Relation::NotEqual if other == Interval::point(self.high) => {
+                self.limit(Relation::Less, other)
+            }
             Relation::NotEqual => Interval::ALL,
         }
     }

@@ -17,7 +17,10 @@ const STEPS_PER_QUAD: usize = 32;
 
 /// For each chosen variable, the points at which it is live or assigned, and all between them.
 /// Quad `i` reads at point `2i` and assigns at `2i + 1`. An unused variable has an empty range.
-pub fn lifetimes(code: &Analysis<'_>, is_chosen: impl Fn(Variable) -> bool) -> SecondaryMap<Variable, Range<usize>> {
+pub fn lifetimes(
+    code: &Analysis<'_>,
+    is_chosen: impl Fn(Variable) -> bool,
+) -> SecondaryMap<Variable, Range<usize>> {
     let graph = code.graph();
     let mut lives = SecondaryMap::new();
     let (mut assignments, mut exposed) = (Vec::new(), Vec::new());
@@ -43,7 +46,8 @@ pub fn lifetimes(code: &Analysis<'_>, is_chosen: impl Fn(Variable) -> bool) -> S
     let mut budget = STEPS_PER_QUAD * code.function.code.len();
     // By block, the latest variable that it assigns and the latest that is live as it starts.
     let mut marks = vec![(None, None); graph.blocks.len()];
-    for variable in code.function.variables.keys().filter(|&variable| !exposed[variable].is_empty()) {
+    for variable in code.function.variables.keys().filter(|&variable| !exposed[variable].is_empty())
+    {
         assignments[variable].iter().for_each(|block| marks[block.index()].0 = Some(variable));
         let mut pending = exposed[variable].to_vec();
         while let Some(block) = pending.pop() {

@@ -161,7 +161,10 @@ impl Analysis<'_> {
         let is_fixed = |version: Version| !self.varies(within, version.definition);
         let sum = self.address(place, self.ssa().before(index), &is_fixed);
         let [(Term::Address(variable), 1), ref offsets @ ..] = sum.terms[..] else { return false };
-        if !offsets.iter().all(|&(term, _)| matches!(term, Term::Value(version) if is_fixed(version))) {
+        if !offsets
+            .iter()
+            .all(|&(term, _)| matches!(term, Term::Value(version) if is_fixed(version)))
+        {
             return false;
         }
         let inside = Interval::new(0, self.size_of(variable) - Value::from(ty.size()));
@@ -169,7 +172,9 @@ impl Analysis<'_> {
             let time = self.ssa().leaving(from);
             // A check is on the index, so look through what an earlier run has moved out already.
             let mut expansion = Expansion::new(self, Type::I64, &|_| false);
-            offsets.iter().for_each(|&(term, factor)| expansion.operand(term.operand(), time, factor));
+            offsets
+                .iter()
+                .for_each(|&(term, factor)| expansion.operand(term.operand(), time, factor));
             let constant = sum.constant.wrapping_add(expansion.sum.constant);
             [(offsets, sum.constant), (&expansion.sum.terms[..], constant)]
                 .into_iter()
@@ -179,11 +184,17 @@ impl Analysis<'_> {
     }
 
     /// The values that a sum may have at `time`, if it cannot wrap.
-    pub fn range_of_sum(&self, terms: &[(Term, Value)], constant: Value, time: Time) -> Option<Interval> {
+    pub fn range_of_sum(
+        &self,
+        terms: &[(Term, Value)],
+        constant: Value,
+        time: Time,
+    ) -> Option<Interval> {
         terms.iter().try_fold(Interval::point(constant), |sum, &(term, factor)| {
             let Term::Value(version) = term else { return None };
             let range = self.range_of_version(version, time);
-            let product = range.apply(BinaryOperator::Multiply, Type::I64, Interval::point(factor))?;
+            let product =
+                range.apply(BinaryOperator::Multiply, Type::I64, Interval::point(factor))?;
             sum.apply(BinaryOperator::Add, Type::I64, product)
         })
     }

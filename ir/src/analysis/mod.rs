@@ -3,7 +3,9 @@
 //! A pass or a view asks an [`Analysis`], which works each answer out when it is first wanted.
 
 mod aliases;
+mod calls;
 mod counters;
+pub mod dataflow;
 mod dominators;
 mod effects;
 mod groups;
@@ -14,6 +16,7 @@ mod loops;
 mod needs;
 mod pointers;
 mod ranges;
+mod readers;
 mod regions;
 mod ssa;
 mod timelines;
@@ -21,8 +24,9 @@ mod timelines;
 use std::cell::OnceCell;
 
 pub use aliases::Aliases;
-use cranelift_entity::SecondaryMap;
+pub use calls::{CallGraph, loop_depths};
 pub use counters::Counter;
+use cranelift_entity::SecondaryMap;
 pub use dominators::Dominators;
 pub(crate) use groups::Groups;
 pub use interval::Interval;
@@ -31,6 +35,7 @@ pub use linear::{Linear, Term};
 pub use loops::{Loop, LoopData, Loops};
 pub use needs::needed;
 use ranges::Ranges;
+pub use readers::{Reader, readers};
 pub use regions::Regions;
 pub use ssa::{Definition, Site, Ssa, Version};
 pub use timelines::Time;

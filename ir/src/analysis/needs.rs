@@ -119,6 +119,16 @@ impl Analysis<'_> {
             || self.aliases().is_entry_called()
     }
 
+    /// Whether a block may end the function or the run, with this variable's value as a result.
+    pub fn is_result_of(&self, block: Block, variable: Variable) -> bool {
+        match (self.block(block).next_back(), self.function.variables[variable].home) {
+            (Some((_, Instruction::Halt)), Home::Global(global)) => {
+                self.program.globals[global].role == Role::Visible
+            }
+            _ => self.returns(block) && self.outlives(variable),
+        }
+    }
+
     /// Whether a block may return, or run off the end of the function.
     pub fn returns(&self, block: Block) -> bool {
         let end = self.graph().blocks[block].quads.end;

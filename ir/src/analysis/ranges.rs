@@ -120,8 +120,14 @@ impl Values {
     }
 
     #[inline]
-    fn limited(&self, code: &Analysis<'_>, version: Version, (limited, limit): Limit) -> (Interval, Interval) {
-        let own = self.intervals[version.definition].meet(Interval::of(code.type_of(version.variable)));
+    fn limited(
+        &self,
+        code: &Analysis<'_>,
+        version: Version,
+        (limited, limit): Limit,
+    ) -> (Interval, Interval) {
+        let own =
+            self.intervals[version.definition].meet(Interval::of(code.type_of(version.variable)));
         // An empty interval means dead code. Ignoring the limit there spares every caller a case.
         let applies = limited == version.definition && !own.meet(limit).is_empty();
         let limit = if applies { limit } else { Interval::ALL };
@@ -168,7 +174,9 @@ impl Sweep<'_> {
         let (code, ssa) = (self.code, self.code.ssa());
         self.limits = Recorder::new();
         self.looping.clear();
-        self.arrivals.values_mut().for_each(|to| *to = Arrivals { guess: to.guess, ..Arrivals::default() });
+        self.arrivals
+            .values_mut()
+            .for_each(|to| *to = Arrivals { guess: to.guess, ..Arrivals::default() });
         self.arrive(None, code.dominators().preorder()[0]);
         for &block in code.dominators().preorder() {
             let times = ssa.dominated(block);
@@ -184,7 +192,10 @@ impl Sweep<'_> {
                 self.values.intervals[phi.definition] = forward.join(guess);
             }
             code.block(block).for_each(|(index, _)| self.quad(index, times.end));
-            code.graph().blocks[block].successors.iter().for_each(|&to| self.arrive(Some(block), to));
+            code.graph().blocks[block]
+                .successors
+                .iter()
+                .for_each(|&to| self.arrive(Some(block), to));
         }
     }
 
@@ -245,7 +256,10 @@ impl Sweep<'_> {
         let limit = |operand, own: Interval, relation: Relation, other| {
             Some((self.values.original(self.code, operand, time)?, own.limit(relation, other)))
         };
-        [limit(test.left, left, relation, right), limit(test.right, right, relation.mirrored(), left)]
+        [
+            limit(test.left, left, relation, right),
+            limit(test.right, right, relation.mirrored(), left),
+        ]
     }
 
     /// Hands the phis of `to` their arguments from one predecessor.
@@ -283,7 +297,8 @@ impl Sweep<'_> {
         if let Instruction::Check { index, low, high } = *instruction
             && let Some(version) = self.values.original(code, index, time)
         {
-            let limit = Interval::new(self.look_up(low, time).0.low, self.look_up(high, time).0.high);
+            let limit =
+                Interval::new(self.look_up(low, time).0.low, self.look_up(high, time).0.high);
             self.impose(version, limit, time.next(), until);
         }
         let Some(ty) = instruction.result().map(|result| code.type_of(result)) else { return };
@@ -302,18 +317,21 @@ impl Sweep<'_> {
         let range = |operand| self.look_up(operand, time).0;
         match *instruction {
             Instruction::Copy { value, .. } => range(value),
-            Instruction::Unary { operator: UnaryOperator::Not, .. } | Instruction::Compare { .. } => {
-                Interval::TRUTH
-            }
+            Instruction::Unary { operator: UnaryOperator::Not, .. }
+            | Instruction::Compare { .. } => Interval::TRUTH,
             Instruction::Unary { operator: UnaryOperator::Negate, operand, .. } => {
-                Interval::point(0).apply(BinaryOperator::Subtract, ty, range(operand)).unwrap_or_default()
+                Interval::point(0)
+                    .apply(BinaryOperator::Subtract, ty, range(operand))
+                    .unwrap_or_default()
             }
             Instruction::Binary { operator, left, right, .. } => {
                 let exact = range(left).apply(operator, ty, range(right)).unwrap_or_default();
                 let passing = exact.meet(Interval::of(ty));
                 if operator.is_checked() && !passing.is_empty() { passing } else { exact }
             }
-            Instruction::Select { when_true, when_false, .. } => range(when_true).join(range(when_false)),
+            Instruction::Select { when_true, when_false, .. } => {
+                range(when_true).join(range(when_false))
+            }
             Instruction::Load { ty, .. } => Interval::of(ty),
             _ => Interval::ALL,
         }

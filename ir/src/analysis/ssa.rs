@@ -177,7 +177,7 @@ impl Ssa {
                 write(
                     &mut self.definitions,
                     Site::Write(index as u32),
-                    written(code, index),
+                    code.changes(code.instruction(index)),
                     after,
                 );
                 if let Some(result) = instruction.result() {
@@ -301,13 +301,6 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// The regions that a quad defines.
-fn written(code: &Analysis<'_>, index: usize) -> Regions {
-    let instruction = code.instruction(index);
-    let aliased = instruction.result().filter(|&result| code.is_aliased(result));
-    code.writes(instruction) | aliased.map_or(Regions::NONE, |result| code.region(result))
-}
-
 /// What each block defines by joining paths.
 struct Joins {
     phis: Groups<Block, Variable>,
@@ -341,7 +334,8 @@ impl Joins {
         let mut memory = SecondaryMap::<Block, Regions>::new();
         for &block in code.dominators().preorder() {
             let quads = graph.blocks[block].quads.clone();
-            let regions = quads.fold(Regions::NONE, |all, index| all | written(code, index));
+            let regions =
+                quads.fold(Regions::NONE, |all, index| all | code.changes(code.instruction(index)));
             if !regions.is_empty() {
                 frontiers[block].iter().for_each(|&join| memory[join] |= regions);
             }

@@ -42,23 +42,33 @@ impl Context<'_> {
             Instruction::Binary { result, operator, left, right } => {
                 self.binary(result, operator, left, right)
             }
-            Instruction::Unary { result, operator, operand } => self.unary(result, operator, operand),
+            Instruction::Unary { result, operator, operand } => {
+                self.unary(result, operator, operand)
+            }
             Instruction::Compare { result, test } => self.compare(result, test),
             Instruction::Branch { when, test, target } => {
                 let (test, is_same) = self.tested(test)?;
                 let new = Instruction::Branch { when: when == is_same, test, target };
                 Some((new, "a jump can make the test itself"))
             }
-            Instruction::Select { result, when_true, when_false, .. } if when_true == when_false => {
+            Instruction::Select { result, when_true, when_false, .. }
+                if when_true == when_false =>
+            {
                 Some((Instruction::Copy { result, value: when_true }, "both choices are the same"))
             }
             Instruction::Load { result, ty, place } => match self.named(place, ty) {
-                Some(named) => Some((Instruction::Copy { result, value: named.into() }, "*&x is x")),
-                None => Some((Instruction::Load { result, ty, place: self.indexed(place)? }, INDEXED)),
+                Some(named) => {
+                    Some((Instruction::Copy { result, value: named.into() }, "*&x is x"))
+                }
+                None => {
+                    Some((Instruction::Load { result, ty, place: self.indexed(place)? }, INDEXED))
+                }
             },
             Instruction::Store { ty, place, value } => match self.named(place, ty) {
                 Some(result) => Some((Instruction::Copy { result, value }, "*&x is x")),
-                None => Some((Instruction::Store { ty, place: self.indexed(place)?, value }, INDEXED)),
+                None => {
+                    Some((Instruction::Store { ty, place: self.indexed(place)?, value }, INDEXED))
+                }
             },
             _ => None,
         }
@@ -115,7 +125,8 @@ impl Context<'_> {
     ) -> Simpler {
         use BinaryOperator::*;
         let ty = self.code.type_of(result);
-        let &Instruction::Binary { result: between, operator: inner, left, right } = self.source(operand)?
+        let &Instruction::Binary { result: between, operator: inner, left, right } =
+            self.source(operand)?
         else {
             return None;
         };
@@ -127,7 +138,9 @@ impl Context<'_> {
         let (mut operator, mut joined) = match (inner, outer) {
             _ if self.code.type_of(between).size() < ty.size() => return None,
             (Add, Add | Subtract) => (Add, arithmetic::binary(outer, Type::I64, first, constant)),
-            (Subtract, Add | Subtract) => (Add, arithmetic::binary(outer, Type::I64, first.wrapping_neg(), constant)),
+            (Subtract, Add | Subtract) => {
+                (Add, arithmetic::binary(outer, Type::I64, first.wrapping_neg(), constant))
+            }
             (Multiply, Multiply) | (BitAnd, BitAnd) | (BitOr, BitOr) | (BitXor, BitXor) => {
                 (outer, arithmetic::binary(outer, ty, first, constant))
             }
@@ -137,7 +150,10 @@ impl Context<'_> {
             (operator, joined) = (Subtract, Ok(sum.wrapping_neg()));
         }
         let right = Operand::integer(ty.wrap(joined.ok()?));
-        Some((Instruction::Binary { result, operator, left, right }, "two constants in a row make one"))
+        Some((
+            Instruction::Binary { result, operator, left, right },
+            "two constants in a row make one",
+        ))
     }
 
     fn unary(&self, result: Variable, outer: UnaryOperator, operand: Operand) -> Simpler {
@@ -163,7 +179,9 @@ impl Context<'_> {
             return Some((Instruction::Copy { result, value }, "an integer equals itself"));
         }
         Some(match self.tested(test)? {
-            (test, true) => (Instruction::Compare { result, test }, "a comparison is 0 or 1 already"),
+            (test, true) => {
+                (Instruction::Compare { result, test }, "a comparison is 0 or 1 already")
+            }
             (test, false) => (Instruction::Compare { result, test: opposite(test)? }, OPPOSITE),
         })
     }

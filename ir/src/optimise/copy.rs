@@ -3,11 +3,14 @@
 //! `t1 = x + y; a = t1` goes the other way and becomes `a = x + y`, which keeps the user's name.
 //! Other copies stay until `dce` finds them unread.
 
-use cranelift_entity::SecondaryMap;
+use std::cell::OnceCell;
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use smallvec::SmallVec;
 
 use super::{Edits, Pass, Run, because};
-use crate::analysis::{Analysis, Definition, Groups, Time};
-use crate::{Instruction, Operand, Variable};
+use crate::analysis::{Analysis, Definition, Groups, Reader, Time, needed, readers};
+use crate::{Instruction, Operand};
 
 pub(super) static PASS: Pass = Pass {
     name: "copy",
@@ -19,14 +22,21 @@ pub(super) static PASS: Pass = Pass {
 type Holder = (Operand, Time);
 
 fn propagate_copies(code: &Analysis<'_>, edits: &mut Edits<'_>) {
-    let mut copies = Copies { code, originals: SecondaryMap::new(), readers: None };
+    let mut copies = Copies {
+        code,
+        originals: SecondaryMap::new(),
+        readers: OnceCell::new(),
+        needed: OnceCell::new(),
+    };
     for (index, _) in code.reachable() {
         copies.substitute(index, edits);
         match edits.current(index) {
             Some(&Instruction::Copy { result, value }) if value == result.into() => {
                 edits.remove(index, because("{} already has this value", &[result.into()]))
             }
-            Some(&Instruction::Copy { result, value }) if code.function.fits(value, code.type_of(result)) => {
+            Some(&Instruction::Copy { result, value })
+                if code.function.fits(value, code.type_of(result)) =>
+            {
                 copies.note(index, value, edits)
             }
             Some(_) => copies.merge_with_next(index, edits),
@@ -38,8 +48,8 @@ fn propagate_copies(code: &Analysis<'_>, edits: &mut Edits<'_>) {
 struct Copies<'a> {
     code: &'a Analysis<'a>,
     originals: SecondaryMap<Definition, Option<Holder>>,
-    /// The quads that read each variable, found when they are first wanted.
-    readers: Option<Groups<Variable, u32>>,
+    readers: OnceCell<Groups<Definition, Reader>>,
+    needed: OnceCell<EntitySet<Definition>>,
 }
 
 impl Copies<'_> {
@@ -54,18 +64,22 @@ impl Copies<'_> {
     fn substitute(&self, index: usize, edits: &mut Edits<'_>) {
         let (ssa, time) = (self.code.ssa(), self.code.ssa().before(index));
         let original_of = |operand: Operand| {
-            let (original, since) = self.originals[ssa.version(operand.variable()?, time).definition]?;
+            let (original, since) =
+                self.originals[ssa.version(operand.variable()?, time).definition]?;
             ssa.is_unchanged(original, since, time).then_some(original)
         };
-        let mut found = smallvec::SmallVec::<[(Operand, Operand); 3]>::new();
+        let mut found = SmallVec::<[(Operand, Operand); 3]>::new();
         self.code.instruction(index).for_each_operand(|operand| {
             found.extend(original_of(operand).map(|original| (operand, original)));
         });
         // All at once, because one operand's original may be another operand.
-        if !found.is_empty() && edits.map_operands(index, |operand| original_of(operand).unwrap_or(operand)) {
+        if !found.is_empty()
+            && edits.map_operands(index, |operand| original_of(operand).unwrap_or(operand))
+        {
             found.dedup();
             for (copy, original) in found {
-                edits.explain(index, because("{} is a copy of {}", &[copy.into(), original.into()]));
+                edits
+                    .explain(index, because("{} is a copy of {}", &[copy.into(), original.into()]));
             }
         }
     }
@@ -81,16 +95,28 @@ impl Copies<'_> {
         };
         let data = &code.function.variables[temporary];
         let is_same_type = data.ty == code.type_of(result);
-        if value != temporary.into() || !data.is_temporary || !ssa.is_single(temporary) || !is_same_type {
+        let is_followed =
+            code.is_register(temporary) && (ssa.has_phis() || ssa.is_single(temporary));
+        if value != temporary.into()
+            || result == temporary
+            || !data.is_temporary
+            || !is_followed
+            || !is_same_type
+        {
             return;
         }
         let since = ssa.before(index + 1).next();
         let is_slow = edits.is_for_speed && !code.is_register(result);
-        let is_served = |&reader: &u32| {
-            let reader = reader as usize;
-            reader == index + 1 || (!is_slow && ssa.is_unchanged(result.into(), since, ssa.before(reader)))
+        let is_served = |reader: &Reader| match *reader {
+            Reader::Quad(reader) if reader as usize == index + 1 => true,
+            Reader::Quad(reader) => {
+                !is_slow && ssa.is_unchanged(result.into(), since, ssa.before(reader as usize))
+            }
+            Reader::Phi(phi, _) => {
+                !self.needed.get_or_init(|| needed(code, |_| true)).contains(phi)
+            }
         };
-        if self.readers.get_or_insert_with(|| find_readers(code))[temporary].iter().all(is_served) {
+        if self.readers.get_or_init(|| readers(code))[ssa.result(index)].iter().all(is_served) {
             let mut merged = edits.current(index).cloned();
             merged.iter_mut().filter_map(Instruction::result_mut).for_each(|own| *own = result);
             edits.set(index, merged);
@@ -99,14 +125,4 @@ impl Copies<'_> {
             self.originals[ssa.result(index)] = Some((result.into(), since));
         }
     }
-}
-
-fn find_readers(code: &Analysis<'_>) -> Groups<Variable, u32> {
-    let mut pairs = Vec::new();
-    for (index, instruction) in code.reachable() {
-        instruction.for_each_operand(|operand| {
-            pairs.extend(operand.variable().map(|variable| (variable, index as u32)))
-        });
-    }
-    Groups::new(code.function.variables.len(), &pairs)
 }

@@ -102,7 +102,13 @@ impl Table<'_> {
     }
 
     /// Gives `result` the value that the quad at `earlier` computed or stored, if that can be had.
-    fn reuse(&mut self, earlier: usize, index: usize, result: Variable, edits: &mut Edits<'_>) -> bool {
+    fn reuse(
+        &mut self,
+        earlier: usize,
+        index: usize,
+        result: Variable,
+        edits: &mut Edits<'_>,
+    ) -> bool {
         let (code, ssa) = (self.code, self.code.ssa());
         let (holder, since, needed) = match *code.instruction(earlier) {
             Instruction::Store { ty, value, .. } if code.function.fits(value, ty) => {
@@ -118,7 +124,8 @@ impl Table<'_> {
         if computed.is_some_and(|holder| !needed.fits(code.type_of(holder))) {
             return false;
         }
-        let is_slow = edits.is_for_speed && computed.is_some_and(|holder| !code.is_register(holder));
+        let is_slow =
+            edits.is_for_speed && computed.is_some_and(|holder| !code.is_register(holder));
         let value = match computed {
             _ if ssa.is_unchanged(holder, since, ssa.before(index)) && !is_slow => holder,
             Some(holder) => self.save(earlier, holder, edits).into(),
@@ -126,7 +133,11 @@ impl Table<'_> {
         };
         let why = if value.variable().is_some() { "already in {}" } else { "{} was stored there" };
         if value != result.into() {
-            edits.replace(index, Instruction::Copy { result, value }, because(why, &[value.into()]));
+            edits.replace(
+                index,
+                Instruction::Copy { result, value },
+                because(why, &[value.into()]),
+            );
         }
         if code.function.fits(holder, code.type_of(result)) {
             self.record(index, result, self.number(holder, since), edits);
@@ -163,12 +174,16 @@ impl Table<'_> {
             Instruction::Binary { operator, .. } => Operation::Binary(operator, ty),
             Instruction::Compare { test, .. } => Operation::Compare(test.relation, test.ty),
             Instruction::Select { .. } => Operation::Select(ty),
-            Instruction::Load { ty, place, .. } => Operation::Load(ty, self.last_write(index, ty, place)),
+            Instruction::Load { ty, place, .. } => {
+                Operation::Load(ty, self.last_write(index, ty, place))
+            }
             Instruction::Store { ty, .. } => {
                 Operation::Load(ty, code.ssa().memory_at(code.writes(instruction), time.next()))
             }
             Instruction::Call { ref call, .. } => match call.callee {
-                Callee::Routine(routine) if code.is_pure(instruction) => Operation::Call(routine, ty),
+                Callee::Routine(routine) if code.is_pure(instruction) => {
+                    Operation::Call(routine, ty)
+                }
                 _ => return None,
             },
             Instruction::Check { .. } => Operation::Check,
@@ -180,7 +195,9 @@ impl Table<'_> {
         let is_reversed = operands.len() == 2 && rank(&operands[0]) > rank(&operands[1]);
         match &mut operation {
             Operation::Load(..) => operands.truncate(2),
-            Operation::Binary(operator, _) if is_reversed && operator.is_commutative() => operands.reverse(),
+            Operation::Binary(operator, _) if is_reversed && operator.is_commutative() => {
+                operands.reverse()
+            }
             Operation::Compare(relation, _) if is_reversed => {
                 *relation = relation.mirrored();
                 operands.reverse();
@@ -200,7 +217,8 @@ impl Table<'_> {
         for _ in 0..MOST_STORES {
             let Site::Write(writer) = ssa[last] else { break };
             let writer = writer as usize;
-            let &Instruction::Store { ty: stored, place: other, .. } = code.instruction(writer) else {
+            let &Instruction::Store { ty: stored, place: other, .. } = code.instruction(writer)
+            else {
                 break;
             };
             let own = own.get_or_insert_with(|| address(place, index));

@@ -59,7 +59,11 @@ impl<'a> Edits<'a> {
     }
 
     /// Lets `change` rewrite a quad's operands, and tells whether that made any difference.
-    pub fn map_operands(&mut self, index: usize, mut change: impl FnMut(Operand) -> Operand) -> bool {
+    pub fn map_operands(
+        &mut self,
+        index: usize,
+        mut change: impl FnMut(Operand) -> Operand,
+    ) -> bool {
         let Some(old) = self.current(index) else { return false };
         let mut new = old.clone();
         new.for_each_operand_mut(|operand| *operand = change(*operand));

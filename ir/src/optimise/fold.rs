@@ -9,7 +9,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use tercet_runtime::to_real;
 
 use super::{Edits, Pass, Run, because};
-use crate::analysis::{Analysis, Definition, Groups, Site, Time, Version};
+use crate::analysis::{Analysis, Definition, Reader, Site, Time, Version, readers};
 use crate::flow::{Block, FlowGraph};
 use crate::{Instruction, Label, Operand, Test, Value, Variable, arithmetic};
 
@@ -22,7 +22,8 @@ pub(super) static PASS: Pass = Pass {
 fn fold_constants(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let mut solver = Solver::new(code);
     solver.solve();
-    for &block in code.dominators().preorder().iter().filter(|&&block| solver.live.contains(block)) {
+    for &block in code.dominators().preorder().iter().filter(|&&block| solver.live.contains(block))
+    {
         code.block(block).for_each(|(index, _)| solver.rewrite(index, edits));
     }
 }
@@ -34,13 +35,6 @@ enum Known {
     Nothing,
     Constant(Value),
     Varying,
-}
-
-#[derive(Clone, Copy)]
-enum Reader {
-    Quad(u32),
-    /// A phi, by the edge that brings this argument.
-    Phi(Definition, Block),
 }
 
 struct Solver<'a> {
@@ -72,10 +66,10 @@ impl<'a> Solver<'a> {
 
     fn solve(&mut self) {
         let (code, ssa) = (self.code, self.code.ssa());
-        let mut readers = None;
+        let mut found = None;
         loop {
             if let Some(definition) = self.changed.pop() {
-                for &reader in &readers.get_or_insert_with(|| find_readers(code))[definition] {
+                for &reader in &found.get_or_insert_with(|| readers(code))[definition] {
                     match reader {
                         Reader::Quad(index) => self.visit(index as usize),
                         Reader::Phi(phi, from) if self.goes(from, ssa.home(phi)) => {
@@ -143,7 +137,9 @@ impl<'a> Solver<'a> {
         let Version { definition, .. } = self.code.ssa().version(variable, time);
         match self.code.ssa()[definition] {
             Site::Quad(_) | Site::Phi(_) => self.known[definition],
-            Site::Entry if self.code.is_register(variable) && !self.parameters.contains(variable) => {
+            Site::Entry
+                if self.code.is_register(variable) && !self.parameters.contains(variable) =>
+            {
                 Known::Constant(0)
             }
             _ => Known::Varying,
@@ -192,7 +188,9 @@ impl<'a> Solver<'a> {
             }
             Instruction::Switch { index: operand, ref table } => {
                 let position = usize::try_from(self.constant(operand, index)?).ok();
-                Some(Some(*position.and_then(|at| table.targets.get(at)).unwrap_or(&table.otherwise)))
+                Some(Some(
+                    *position.and_then(|at| table.targets.get(at)).unwrap_or(&table.otherwise),
+                ))
             }
             _ => None,
         }
@@ -218,7 +216,8 @@ impl<'a> Solver<'a> {
             }
             (Some(None), _) => edits.remove(index, "never jumps"),
             (_, &Instruction::Check { index: checked, low, high })
-                if let (Some(checked), Some(low), Some(high)) = (read(checked), read(low), read(high))
+                if let (Some(checked), Some(low), Some(high)) =
+                    (read(checked), read(low), read(high))
                     && arithmetic::check_index(checked, low, high).is_ok() =>
             {
                 edits.remove(index, because("{} is within the bounds", &[checked.into()]))
@@ -228,7 +227,11 @@ impl<'a> Solver<'a> {
             {
                 let value = if truth != 0 { when_true } else { when_false };
                 let why = [condition.into(), truth.into()];
-                edits.replace(index, Instruction::Copy { result, value }, because("{} is always {}", &why))
+                edits.replace(
+                    index,
+                    Instruction::Copy { result, value },
+                    because("{} is always {}", &why),
+                )
             }
             _ => self.substitute(index, edits),
         }
@@ -236,34 +239,17 @@ impl<'a> Solver<'a> {
 
     fn substitute(&self, index: usize, edits: &mut Edits<'_>) {
         self.code.instruction(index).for_each_operand(|operand| {
-            if let (Some(variable), Some(value)) = (operand.variable(), self.constant(operand, index)) {
+            if let (Some(variable), Some(value)) =
+                (operand.variable(), self.constant(operand, index))
+            {
                 let value = Operand::of_type(self.code.type_of(variable), value);
                 if edits.map_operands(index, |own| if own == operand { value } else { own }) {
-                    edits.explain(index, because("{} is always {}", &[operand.into(), value.into()]));
+                    edits.explain(
+                        index,
+                        because("{} is always {}", &[operand.into(), value.into()]),
+                    );
                 }
             }
         });
     }
-}
-
-fn find_readers(code: &Analysis<'_>) -> Groups<Definition, Reader> {
-    let ssa = code.ssa();
-    let mut pairs = Vec::new();
-    for &block in code.dominators().preorder() {
-        for phi in ssa.phis(block) {
-            for from in code.arrivals(block).flatten() {
-                let argument = ssa.version(phi.variable, ssa.leaving(Some(from)));
-                pairs.push((argument.definition, Reader::Phi(phi.definition, from)));
-            }
-        }
-        for (index, instruction) in code.block(block) {
-            instruction.for_each_operand(|operand| {
-                if let Operand::Variable(variable) = operand {
-                    let read = ssa.version(variable, ssa.before(index));
-                    pairs.push((read.definition, Reader::Quad(index as u32)));
-                }
-            });
-        }
-    }
-    Groups::new(ssa.definition_count(), &pairs)
 }

@@ -51,7 +51,12 @@ fn reduce_products(code: &Analysis<'_>, edits: &mut Edits<'_>) {
 }
 
 /// The result of the quad at `index`, if it is a multiple of one counter plus what stays the same.
-fn follower(code: &Analysis<'_>, within: Loop, index: usize, result: Variable) -> Option<(Counter, Follower)> {
+fn follower(
+    code: &Analysis<'_>,
+    within: Loop,
+    index: usize,
+    result: Variable,
+) -> Option<(Counter, Follower)> {
     let (ty, time) = (code.type_of(result), code.ssa().before(index));
     let varies = |version: Version| code.varies(within, version.definition);
     let is_leaf = |version| !varies(version) || code.counter(within, version).is_some();
@@ -69,7 +74,13 @@ fn follower(code: &Analysis<'_>, within: Loop, index: usize, result: Variable) -
 }
 
 /// Makes the variable: sets it before the loop, and steps it after the counter.
-fn start(follower: &Follower, within: Loop, counter: Counter, index: usize, edits: &mut Edits<'_>) -> Variable {
+fn start(
+    follower: &Follower,
+    within: Loop,
+    counter: Counter,
+    index: usize,
+    edits: &mut Edits<'_>,
+) -> Variable {
     let Follower { ref sum, ty } = *follower;
     let result = edits.new_temporary(ty);
     let mut first = Computation::new(ty);
@@ -77,7 +88,8 @@ fn start(follower: &Follower, within: Loop, counter: Counter, index: usize, edit
     for instruction in first.instructions.into_iter().chain([Instruction::Copy { result, value }]) {
         edits.before_loop(within, edits.quad_like(index, instruction));
     }
-    let (operator, right) = addition(sum.factor(Term::Value(counter.before)).wrapping_mul(counter.step));
+    let (operator, right) =
+        addition(sum.factor(Term::Value(counter.before)).wrapping_mul(counter.step));
     let step = Instruction::Binary { result, operator, left: result.into(), right };
     edits.insert_after(counter.assignment, edits.quad_like(index, step));
     result

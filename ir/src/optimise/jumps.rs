@@ -27,7 +27,9 @@ fn tidy_jumps(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     }
     shorten(code, edits, &mut uses);
     for (index, quad) in code.function.code.iter().enumerate() {
-        if matches!(quad.instruction, Instruction::Label(label) if uses[label] == 0) && !edits.is_edited(index) {
+        if matches!(quad.instruction, Instruction::Label(label) if uses[label] == 0)
+            && !edits.is_edited(index)
+        {
             edits.remove(index, "nothing jumps here");
         }
     }
@@ -42,7 +44,8 @@ fn opening<'a>(code: &Analysis<'a>, block: Block) -> Option<(usize, &'a Instruct
 fn skip_decided_tests(code: &Analysis<'_>, edits: &mut Edits<'_>) -> bool {
     let mut has_skipped = false;
     for (block, data) in &code.graph().blocks {
-        let Some((index, &Instruction::Branch { when, test, target })) = opening(code, block) else {
+        let Some((index, &Instruction::Branch { when, test, target })) = opening(code, block)
+        else {
             continue;
         };
         let (Operand::Variable(tested), Some(right)) = (test.left, test.right.constant()) else {
@@ -106,7 +109,10 @@ fn thread(code: &Analysis<'_>, edits: &mut Edits<'_>) {
         threaded.for_each_target_mut(|target| {
             let goal = goal_of(*target);
             if goal != *target {
-                edits.explain(index, because("{} only leads to {}", &[(*target).into(), goal.into()]));
+                edits.explain(
+                    index,
+                    because("{} only leads to {}", &[(*target).into(), goal.into()]),
+                );
                 *target = goal;
             }
         });
@@ -123,7 +129,8 @@ fn remove_unreachable(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     while let Some(block) = pending.pop() {
         if graph.blocks.is_valid(block)
             && reached.insert(block)
-            && let Some(last) = code.block(block).next_back().and_then(|(last, _)| edits.current(last))
+            && let Some(last) =
+                code.block(block).next_back().and_then(|(last, _)| edits.current(last))
         {
             pending.extend(last.falls_through().then(|| Block::new(block.index() + 1)));
             pending.extend(last.targets().into_iter().filter_map(|target| graph.block_at(target)));
@@ -149,7 +156,8 @@ fn shorten(code: &Analysis<'_>, edits: &mut Edits<'_>, uses: &mut SecondaryMap<L
                 lone_jump = lone_jump.filter(|_| uses[label] == 0);
             }
             Instruction::Jump(target) | Instruction::Branch { target, .. }
-                if positions[target] == Some(next) || lone_jump.is_some_and(|(to, _)| to == target) =>
+                if positions[target] == Some(next)
+                    || lone_jump.is_some_and(|(to, _)| to == target) =>
             {
                 uses[target] -= 1;
                 edits.remove(index, because("control goes on to {} anyway", &[target.into()]));
@@ -165,7 +173,11 @@ fn shorten(code: &Analysis<'_>, edits: &mut Edits<'_>, uses: &mut SecondaryMap<L
                 };
                 uses[skipped] -= 1;
                 edits.set(next, None);
-                edits.replace(index, new, because("the opposite test can go straight to {}", &[target.into()]));
+                edits.replace(
+                    index,
+                    new,
+                    because("the opposite test can go straight to {}", &[target.into()]),
+                );
                 (lone_jump, next) = (None, index);
             }
             _ => (lone_jump, next) = (None, index),

@@ -34,7 +34,8 @@ fn hoist_invariants(code: &Analysis<'_>, edits: &mut Edits<'_>) {
                 _ if code.may_fault(instruction) => usize::from(is_first || is_safe),
                 _ => MOST_LEVELS,
             };
-            let outermost = loops.around(block).take(levels).take_while(|&of| hoister.is_invariant(index, of));
+            let outermost =
+                loops.around(block).take(levels).take_while(|&of| hoister.is_invariant(index, of));
             match outermost.last() {
                 Some(left) => hoister.hoist(index, left, edits),
                 None => is_first &= !code.may_fault(instruction),
@@ -59,7 +60,8 @@ impl Hoister<'_> {
         };
         let mut is_invariant = !varies(ssa.memory_at(code.reads(instruction), time));
         instruction.for_each_operand(|operand| {
-            is_invariant &= operand.variable().is_none_or(|read| !varies(ssa.version(read, time).definition))
+            is_invariant &=
+                operand.variable().is_none_or(|read| !varies(ssa.version(read, time).definition))
         });
         is_invariant
     }
@@ -70,7 +72,8 @@ impl Hoister<'_> {
         let mut hoisted = code.instruction(index).clone();
         hoisted.for_each_operand_mut(|operand| {
             if let Operand::Variable(read) = operand
-                && let Some((_, holder)) = self.moved[ssa.version(*read, ssa.before(index)).definition]
+                && let Some((_, holder)) =
+                    self.moved[ssa.version(*read, ssa.before(index)).definition]
             {
                 *read = holder;
             }

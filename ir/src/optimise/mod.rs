@@ -45,7 +45,8 @@ const TEXTBOOK_PASSES: &[&Pass] = &[
 ];
 
 /// The passes that tidy up after any other.
-const CLEAN_UP: &[&Pass] = &[&fold::PASS, &algebra::PASS, &cse::PASS, &copy::PASS, &dce::PASS, &jumps::PASS];
+const CLEAN_UP: &[&Pass] =
+    &[&fold::PASS, &algebra::PASS, &cse::PASS, &copy::PASS, &dce::PASS, &jumps::PASS];
 
 /// What `-O1` runs.
 const TEXTBOOK_PIPELINE: &[Stage<'_>] = &[

@@ -41,7 +41,12 @@ fn reduce_strength(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     }
 }
 
-fn integer(operator: BinaryOperator, left: Operand, constant: Value, is_natural: impl Fn() -> bool) -> Cheaper {
+fn integer(
+    operator: BinaryOperator,
+    left: Operand,
+    constant: Value,
+    is_natural: impl Fn() -> bool,
+) -> Cheaper {
     use BinaryOperator::*;
     if constant < 2 || constant.count_ones() != 1 {
         return None;
@@ -51,9 +56,11 @@ fn integer(operator: BinaryOperator, left: Operand, constant: Value, is_natural:
         Multiply if constant == 2 => (Add, left, DOUBLING),
         CheckedMultiply if constant == 2 => (CheckedAdd, left, DOUBLING),
         Multiply => (ShiftLeft, power, "a shift multiplies by a power of two"),
-        Divide | CheckedDivide if is_natural() => {
-            (ShiftRight, power, "a shift divides by a power of two, as the dividend is not negative")
-        }
+        Divide | CheckedDivide if is_natural() => (
+            ShiftRight,
+            power,
+            "a shift divides by a power of two, as the dividend is not negative",
+        ),
         Remainder if is_natural() => {
             let why = "a mask gives the remainder, as the dividend is not negative";
             (BitAnd, Operand::integer(constant - 1), why)

@@ -16,15 +16,26 @@ impl Computation {
     }
 
     /// Every term must be held where the instructions are put.
-    pub fn sum(&mut self, terms: &[(Term, Value)], constant: Value, edits: &mut Edits<'_>) -> Operand {
+    pub fn sum(
+        &mut self,
+        terms: &[(Term, Value)],
+        constant: Value,
+        edits: &mut Edits<'_>,
+    ) -> Operand {
         let mut sum = None;
         for &(term, factor) in terms {
             let is_subtracted = sum.is_some() && factor < 0;
             let product = match if is_subtracted { factor.wrapping_neg() } else { factor } {
                 1 => term.operand(),
-                times => self.binary(BinaryOperator::Multiply, term.operand(), Operand::integer(times), edits),
+                times => self.binary(
+                    BinaryOperator::Multiply,
+                    term.operand(),
+                    Operand::integer(times),
+                    edits,
+                ),
             };
-            let operator = if is_subtracted { BinaryOperator::Subtract } else { BinaryOperator::Add };
+            let operator =
+                if is_subtracted { BinaryOperator::Subtract } else { BinaryOperator::Add };
             sum = Some(sum.map_or(product, |sum| self.binary(operator, sum, product, edits)));
         }
         match (sum, addition(constant)) {
@@ -34,7 +45,13 @@ impl Computation {
         }
     }
 
-    pub fn binary(&mut self, operator: BinaryOperator, left: Operand, right: Operand, edits: &mut Edits<'_>) -> Operand {
+    pub fn binary(
+        &mut self,
+        operator: BinaryOperator,
+        left: Operand,
+        right: Operand,
+        edits: &mut Edits<'_>,
+    ) -> Operand {
         let result = edits.new_temporary(self.ty);
         self.instructions.push(Instruction::Binary { result, operator, left, right });
         result.into()

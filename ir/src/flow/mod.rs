@@ -1,5 +1,7 @@
 //! The flow graph of a function: its basic blocks, as ranges of its code, and their edges.
 
+pub mod views;
+
 use std::ops::Range;
 
 use cranelift_entity::packed_option::PackedOption;
