@@ -1,10 +1,33 @@
-//! Three-address code as text.
+//! Three-address code as text: its linear forms, and the reader that takes them all back.
 
+mod declarations;
+mod forms;
 mod naming;
+mod note;
+mod operation;
+mod portable;
 mod printer;
+mod quoting;
+mod read;
+mod rows;
+mod triples;
 
+pub use forms::{Form, write_form, write_listing};
 pub use naming::Naming;
-pub use printer::{Printer, write_listing};
+pub use printer::Printer;
+pub use read::{ReadOptions, read, recognises};
+
+/// The order and the spelling of a tuple's fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notation {
+    /// `(+, a, b, t1)`
+    #[default]
+    Symbols,
+    /// `(add, a, b, t1)`
+    Louden,
+    /// `(ADD, t1, a, b)`
+    ResultFirst,
+}
 
 /// How a listing looks. None of this changes what it means.
 #[derive(Clone, Debug)]
@@ -17,6 +40,9 @@ pub struct Style {
     pub single_equals: bool,
     /// Whether calls pass values with `push` and `pop` rather than `param`.
     pub push_calls: bool,
+    pub notation: Notation,
+    /// Whether the listing has the declarations and types that it needs to be read back.
+    pub is_typed: bool,
 }
 
 impl Default for Style {
@@ -27,6 +53,8 @@ impl Default for Style {
             first_number: None,
             single_equals: false,
             push_calls: false,
+            notation: Notation::default(),
+            is_typed: false,
         }
     }
 }

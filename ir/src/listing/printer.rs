@@ -3,52 +3,26 @@
 //! A quad is usually one line. A call is several, and a label in a numbered listing is none.
 
 use std::fmt::Write as _;
-use std::io;
 
 use cranelift_entity::SecondaryMap;
-use tercet_runtime::library::basic::{READ, WRITE};
 use tercet_runtime::to_real;
 
 use super::Style;
 use super::naming::{Namespace, Naming};
+use super::note::Note;
+use super::operation::Operation;
+use super::quoting::write_quoted;
 use crate::{
     Call, Callee, Function, FunctionId, Home, Instruction, Label, Operand, Place, Program, Quad,
     Relation, Role, Test, Type, Variable,
 };
 
-/// How much text is gathered before it is handed to the writer.
-const CHUNK: usize = 32 << 10;
-
-pub fn write_listing(
-    program: &Program,
-    style: &Style,
-    writer: &mut dyn io::Write,
-) -> io::Result<()> {
-    let mut out = String::with_capacity(2 * CHUNK);
-    for (index, printer) in Printer::for_each_function(program, style).enumerate() {
-        if index > 0 {
-            out.push('\n');
-        }
-        let mut number = printer.first_number;
-        printer.write_opening(&mut number, &mut out);
-        for quad in &printer.function.code {
-            printer.write_quad(quad, &mut number, &mut out);
-            if out.len() >= CHUNK {
-                writer.write_all(out.as_bytes())?;
-                out.clear();
-            }
-        }
-        printer.write_closing(&mut number, &mut out);
-    }
-    writer.write_all(out.as_bytes())
-}
-
 /// Prints the code of one function.
 pub struct Printer<'a> {
-    program: &'a Program,
+    pub(super) program: &'a Program,
     pub id: FunctionId,
     pub function: &'a Function,
-    style: &'a Style,
+    pub(super) style: &'a Style,
     pub naming: Naming<'a>,
     /// The number of the function's first line, in a numbered listing.
     pub first_number: u32,
@@ -89,20 +63,13 @@ impl<'a> Printer<'a> {
         self.write_closing(number, &mut scratch);
     }
 
-    fn is_main(&self) -> bool {
+    pub(super) fn is_main(&self) -> bool {
         self.id == self.program.entry
     }
 
     /// Writes what precedes the code. `number` is that of the next line, here and below.
     pub fn write_opening(&self, number: &mut u32, out: &mut String) {
-        if self.is_main() {
-            return;
-        }
-        out.extend(["function ", &self.program.names[self.function.name], "("]);
-        separated(&self.function.parameters, out, |&parameter, out| {
-            self.naming.write_variable(parameter, out)
-        });
-        out.push_str(")\n");
+        self.write_header(out);
         if self.style.push_calls {
             for &parameter in self.function.parameters.iter().rev() {
                 self.write_keyword_line("pop ", parameter.into(), number, out);
@@ -119,12 +86,10 @@ impl<'a> Printer<'a> {
             self.start_line(number, out);
             out.push_str(if self.is_main() { "halt\n" } else { "return\n" });
         }
-        if !self.is_main() {
-            out.extend(["end ", &self.program.names[self.function.name], "\n"]);
-        }
+        self.write_footer(out);
     }
 
-    fn is_hidden(&self, quad: &Quad) -> bool {
+    pub(super) fn is_hidden(&self, quad: &Quad) -> bool {
         self.program.is_bare_value
             && self.is_main()
             && matches!(quad.instruction, Instruction::Return(_))
@@ -137,12 +102,20 @@ impl<'a> Printer<'a> {
             _ if self.is_hidden(quad) => return,
             Instruction::Label(_) if self.style.first_number.is_some() => return,
             Instruction::Label(_) => {}
-            Instruction::Call { result, ref call } if !is_statement(call, result) => {
-                return self.write_call_lines(result, call, number, out);
+            Instruction::Call { result, ref call } if self.as_statement(call, result).is_none() => {
+                return self.write_call_lines(quad, result, call, number, out);
             }
             _ => self.start_line(number, out),
         }
         self.write_statement(quad, out);
+        self.end_line(quad, out);
+    }
+
+    #[inline]
+    fn end_line(&self, quad: &Quad, out: &mut String) {
+        if self.style.is_typed {
+            Note::of(&quad.instruction).write(out);
+        }
         out.push('\n');
     }
 
@@ -170,6 +143,7 @@ impl<'a> Printer<'a> {
 
     fn write_call_lines(
         &self,
+        quad: &Quad,
         result: Option<Variable>,
         call: &Call,
         number: &mut u32,
@@ -185,7 +159,8 @@ impl<'a> Printer<'a> {
         }
         out.push_str("call ");
         self.write_callee(&call.callee, out);
-        out.extend([", ", itoa::Buffer::new().format(call.arguments.len()), "\n"]);
+        out.extend([", ", itoa::Buffer::new().format(call.arguments.len())]);
+        self.end_line(quad, out);
         if let Some(result) = result.filter(|_| pushes) {
             self.write_keyword_line("pop ", result.into(), number, out);
         }
@@ -282,17 +257,15 @@ impl<'a> Printer<'a> {
             Instruction::Return(None) => out.push_str("return"),
             Instruction::Halt => out.push_str("halt"),
             Instruction::Fail(message) => {
-                out.extend(["error \"", &self.program.names[message], "\""])
+                out.push_str("error ");
+                write_quoted(self.program.names[message].as_bytes(), out);
             }
         }
     }
 
     fn write_call(&self, result: Option<Variable>, call: &Call, out: &mut String) {
-        if is_statement(call, result) {
-            self.write_callee(&call.callee, out);
-            out.push(' ');
-            return self
-                .write_operand(result.map_or_else(|| call.arguments[0], Operand::from), out);
+        if let Some(operation) = self.as_statement(call, result) {
+            return self.write_call_as(operation, result, &call.arguments, out);
         }
         if let Some(result) = result {
             self.write_result(result, out);
@@ -301,6 +274,44 @@ impl<'a> Printer<'a> {
         out.push('(');
         self.write_operands(&call.arguments, out);
         out.push(')');
+    }
+
+    /// The statement that a call is written as, such as the textbook's `read x`, if there is one.
+    pub(super) fn as_statement(&self, call: &Call, result: Option<Variable>) -> Option<Operation> {
+        let Callee::Routine(routine) = call.callee else { return None };
+        let operation = Operation::of_routine(routine, self.style.is_typed)?;
+        (result.is_some() == (routine.result != Type::Void)).then_some(operation)
+    }
+
+    fn write_call_as(
+        &self,
+        operation: Operation,
+        result: Option<Variable>,
+        arguments: &[Operand],
+        out: &mut String,
+    ) {
+        match (operation, result) {
+            (Operation::Read, Some(result)) => {
+                out.push_str("read ");
+                return self.naming.write_variable(result, out);
+            }
+            (_, Some(result)) => self.write_result(result, out),
+            (_, None) => {}
+        }
+        match operation {
+            Operation::Load | Operation::Store => {
+                self.write_element(Place { base: arguments[0], offset: arguments[1] }, out)
+            }
+            Operation::Fetch | Operation::Put => {
+                out.push('*');
+                self.write_operand(arguments[0], out);
+            }
+            _ => out.push_str("write "),
+        }
+        if let (None, Some(&value)) = (result, arguments.last()) {
+            out.push_str(if operation == Operation::Write { "" } else { " = " });
+            self.write_operand(value, out);
+        }
     }
 
     pub fn write_callee(&self, callee: &Callee, out: &mut String) {
@@ -334,18 +345,30 @@ impl<'a> Printer<'a> {
     }
 
     pub fn write_place(&self, place: Place, out: &mut String) {
-        match place.base {
-            Operand::Address(variable) if self.function.variables[variable].ty == Type::Block => {
-                self.naming.write_variable(variable, out);
-            }
-            pointer if place.offset == Operand::ZERO => {
-                out.push('*');
-                return self.write_operand(pointer, out);
-            }
-            Operand::Variable(pointer) => self.naming.write_variable(pointer, out),
-            constant => {
+        if self.is_element(place) {
+            return self.write_element(place, out);
+        }
+        out.push('*');
+        self.write_operand(place.base, out);
+    }
+
+    /// Whether a place is written as `base[offset]`, rather than `*base`.
+    pub(super) fn is_element(&self, place: Place) -> bool {
+        place.offset != Operand::ZERO || self.as_block(place.base).is_some()
+    }
+
+    /// The array or record that `base` is the address of.
+    pub(super) fn as_block(&self, base: Operand) -> Option<Variable> {
+        let Operand::Address(variable) = base else { return None };
+        (self.function.variables[variable].ty == Type::Block).then_some(variable)
+    }
+
+    fn write_element(&self, place: Place, out: &mut String) {
+        match self.as_block(place.base).or(place.base.variable()) {
+            Some(variable) => self.naming.write_variable(variable, out),
+            None => {
                 out.push('(');
-                self.write_operand(constant, out);
+                self.write_operand(place.base, out);
                 out.push(')');
             }
         }
@@ -359,7 +382,7 @@ impl<'a> Printer<'a> {
         match operand {
             Operand::Variable(variable) => self.naming.write_variable(variable, out),
             Operand::Integer(bits) => out.push_str(itoa::Buffer::new().format(bits.get())),
-            Operand::Real(bits) => _ = write!(out, "{:?}", to_real(bits.get())),
+            Operand::Real(bits) => write_real(to_real(bits.get()), out),
             Operand::Address(variable) => {
                 let home = self.function.variables[variable].home;
                 if !matches!(home, Home::Global(global) if self.program.globals[global].role == Role::Literal)
@@ -400,7 +423,7 @@ impl<'a> Printer<'a> {
         self.write_typed(right, ty, out);
     }
 
-    fn function_name(&self, function: FunctionId) -> &str {
+    pub(super) fn function_name(&self, function: FunctionId) -> &str {
         &self.program.names[self.program.functions[function].name]
     }
 
@@ -412,12 +435,13 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// Whether a call is written as the textbook's `read x` or `write x`.
-fn is_statement(call: &Call, result: Option<Variable>) -> bool {
-    call.callee == Callee::Routine(if result.is_some() { &READ } else { &WRITE })
+/// Writes a real so that it reads back the same, down to the sign of a NaN.
+pub(super) fn write_real(real: f64, out: &mut String) {
+    let sign = if real.is_sign_negative() { "-" } else { "" };
+    _ = write!(out, "{sign}{:?}", real.abs());
 }
 
-fn separated<T>(items: &[T], out: &mut String, mut write: impl FnMut(&T, &mut String)) {
+pub(super) fn separated<T>(items: &[T], out: &mut String, mut write: impl FnMut(&T, &mut String)) {
     for (index, item) in items.iter().enumerate() {
         if index > 0 {
             out.push_str(", ");

@@ -1,8 +1,13 @@
-//! The routines that only listings call.
+//! The routines that only listings call: their output statements, and their undeclared arrays.
+
+pub mod output;
+pub mod table;
 
 use super::Table;
 
-pub(super) const TABLES: &[Table] = &[];
+pub(super) const TABLES: &[Table] = &[output::ROUTINES, table::ROUTINES];
 
 #[derive(Default)]
-pub struct State {}
+pub struct State {
+    cells: table::Cells,
+}

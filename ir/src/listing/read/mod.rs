@@ -1,0 +1,178 @@
+//! Reads a listing: any that Tercet prints, and those that textbooks and students write.
+//!
+//! Each line is parsed by itself. What one line leaves open is then settled from the whole file,
+//! a question at a time, until every function is a list of statements with declared names.
+
+mod calls;
+mod declaration;
+mod inference;
+mod lexer;
+mod lines;
+mod linking;
+mod lower;
+mod numbering;
+mod parser;
+mod sections;
+mod statement;
+mod storage;
+mod syntax;
+mod tuple;
+mod words;
+
+use rustc_hash::FxHashMap;
+use syntax::{Item, Term};
+
+use super::Notation;
+use super::operation::{Operation, fold_spelling};
+use crate::{Diagnostic, Name, Names, Program, Severity, Span, Type, abbreviate};
+
+/// What a listing may not tell about itself.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReadOptions<'a> {
+    pub notation: Option<Notation>,
+    /// The number of the first line, for jumps to lines that are not numbered.
+    pub first_number: Option<u32>,
+    /// What the names of temporaries start with, besides `t`, `tmp` and `temp`.
+    pub temporary_prefix: Option<&'a str>,
+    pub traps_overflow: bool,
+    /// The variables of the program that it translates. Any other name is then a temporary.
+    pub variables: Option<&'a FxHashMap<&'a str, Type>>,
+}
+
+/// The program, unless there are errors among the messages.
+pub fn read(text: &str, options: &ReadOptions<'_>) -> (Option<Program>, Vec<Diagnostic>) {
+    let mut reader = Reader::new(*options);
+    let program = reader.read(text);
+    (program, reader.diagnostics)
+}
+
+/// Whether a text looks like a listing, and not merely like assignments in some language.
+pub fn recognises(text: &str) -> bool {
+    let mut reader = Reader::new(ReadOptions::default());
+    let items = lines::parse(text, &mut reader);
+    let is_telling = |item: &Item| match item {
+        Item::Code(statement) => {
+            !statement.targets.is_empty()
+                || statement
+                    .result
+                    .and_then(Term::name)
+                    .is_some_and(|name| reader.is_temporary(name))
+        }
+        item => matches!(item, Item::Tuple(_)),
+    };
+    let understood = items.iter().filter(|item| !matches!(item, Item::Word(..))).count();
+    understood > reader.errors && (!text.contains(":=") || items.iter().any(is_telling))
+}
+
+/// Whether `text` reads back as a name wherever it stands in a typed listing.
+pub(super) fn is_plain_name(text: &str) -> bool {
+    lexer::is_word(text) && !tuple::is_blank(text) && !matches!(text, "not" | "inf" | "NaN")
+}
+
+struct Reader<'a> {
+    options: ReadOptions<'a>,
+    names: Names,
+    keywords: FxHashMap<String, Operation>,
+    diagnostics: Vec<Diagnostic>,
+    errors: usize,
+    /// Whether it has a `program` header, and so declares everything.
+    is_typed: bool,
+    /// Whether it has a form that only the University of Málaga's CTD has.
+    is_ctd: bool,
+    /// How many values have been given a name that the listing does not show.
+    invented: u32,
+}
+
+impl<'a> Reader<'a> {
+    fn new(options: ReadOptions<'a>) -> Reader<'a> {
+        Reader {
+            options,
+            names: Names::default(),
+            keywords: Operation::spellings().collect(),
+            diagnostics: Vec::new(),
+            errors: 0,
+            is_typed: false,
+            is_ctd: false,
+            invented: 0,
+        }
+    }
+
+    /// Each stage needs the one before it to have succeeded, or one mistake would cause others.
+    fn read(&mut self, text: &str) -> Option<Program> {
+        let mut items = lines::parse(text, self);
+        tuple::settle(&mut items, self);
+        words::settle(&mut items, self);
+        self.so_far()?;
+        let items = numbering::settle(items, self)?;
+        let mut listing = sections::split(items, self);
+        self.so_far()?;
+        calls::bind(&mut listing, self);
+        self.so_far()?;
+        if !self.is_typed {
+            storage::declare(&mut listing, self);
+        }
+        let mut program = linking::link(listing, self);
+        self.so_far()?;
+        program.names = std::mem::take(&mut self.names);
+        crate::verify::verify(&program).map_err(|error| self.report(error)).ok()?;
+        Some(program)
+    }
+
+    fn so_far(&self) -> Option<()> {
+        (self.errors == 0).then_some(())
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        if !self.is_flooded() {
+            self.errors += usize::from(diagnostic.severity == Severity::Error);
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(span, message));
+    }
+
+    fn is_flooded(&self) -> bool {
+        self.errors >= Diagnostic::MOST_ERRORS
+    }
+
+    /// A name or a line's number, as a message quotes it.
+    fn quote(&self, term: Term) -> String {
+        match term {
+            Term::Name(name) => format!("`{}`", abbreviate(&self.names[name])),
+            term => term.line().map_or("this".into(), |line| format!("line {line}")),
+        }
+    }
+
+    fn keyword(&self, spelling: &str) -> Option<Operation> {
+        self.keywords.get(&fold_spelling(spelling).collect::<String>()).copied()
+    }
+
+    /// A name for a value that has none. No listing can spell it.
+    fn invent_name(&mut self) -> Name {
+        self.invented += 1;
+        self.names.intern(&format!("(#{})", self.invented))
+    }
+
+    fn is_invented(&self, name: Name) -> bool {
+        self.names[name].starts_with('(')
+    }
+
+    /// The type of a variable of the program that the listing translates.
+    fn known_type(&self, name: Name) -> Option<Type> {
+        self.options.variables?.get(&self.names[name]).copied()
+    }
+
+    /// Whether a name is spelt as a temporary.
+    fn is_temporary(&self, name: Name) -> bool {
+        let text = &self.names[name];
+        let stem = text.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        let word = stem.strip_prefix(['$', '_']).unwrap_or(stem);
+        let is_usual = stem.len() < text.len()
+            && ["t", "tmp", "temp"].iter().any(|usual| word.eq_ignore_ascii_case(usual));
+        let number = self.options.temporary_prefix.and_then(|prefix| text.strip_prefix(prefix));
+        let is_chosen = number.is_some_and(|number| number.parse::<u32>().is_ok());
+        self.is_invented(name) || ((is_usual || is_chosen) && self.known_type(name).is_none())
+    }
+}

@@ -1,0 +1,86 @@
+//! Input and output of what is not an integer on a line of its own.
+
+use crate::library::{Effect, Routine, Table};
+use crate::{Fault, Machine, Stop, Type, Value, from_real, to_real};
+
+pub(super) const ROUTINES: Table = &[
+    &READ_REAL,
+    &PRINT_REAL,
+    &PRINT_TEXT,
+    &PRINT_CHARACTER,
+    &PUT_INTEGER,
+    &PUT_REAL,
+    &PUT_TEXT,
+    &PUT_CHARACTER,
+];
+
+pub static READ_REAL: Routine =
+    Routine::new("tac_read_real", &[], Type::F64, Effect::External, read_real);
+
+/// Those that print end the line, and those that put do not.
+macro_rules! writers {
+    ($($routine:ident $name:literal $ty:ident $effect:ident $put:ident $end:literal;)*) => {$(
+        pub static $routine: Routine =
+            Routine::new($name, &[Type::$ty], Type::Void, Effect::$effect, |machine, arguments| {
+                $put(machine, arguments[0])?;
+                machine.console.write($end)?;
+                Ok(0)
+            });
+    )*};
+}
+
+writers! {
+    PRINT_REAL "tac_print_real" F64 External put_real b"\n";
+    PRINT_TEXT "tac_print_text" Address ReadsMemory put_text b"\n";
+    PRINT_CHARACTER "tac_print_char" I64 External put_character b"\n";
+    PUT_INTEGER "tac_put" I64 External put_integer b"";
+    PUT_REAL "tac_put_real" F64 External put_real b"";
+    PUT_TEXT "tac_put_text" Address ReadsMemory put_text b"";
+    PUT_CHARACTER "tac_put_char" I64 External put_character b"";
+}
+
+/// Whether `routine` is one of those above that write.
+pub fn writes(routine: &Routine) -> bool {
+    routine.result == Type::Void && ROUTINES.contains(&routine)
+}
+
+fn put_integer(machine: &mut Machine<'_>, value: Value) -> Result<(), Fault> {
+    machine.console.write(itoa::Buffer::new().format(value).as_bytes())
+}
+
+fn put_real(machine: &mut Machine<'_>, value: Value) -> Result<(), Fault> {
+    machine.console.write(format!("{:?}", to_real(value)).as_bytes())
+}
+
+fn put_text(machine: &mut Machine<'_>, address: Value) -> Result<(), Fault> {
+    let bytes = machine.memory.bytes_from(address)?;
+    machine.console.write(bytes.split(|&byte| byte == 0).next().unwrap_or(bytes))
+}
+
+fn put_character(machine: &mut Machine<'_>, code: Value) -> Result<(), Fault> {
+    let character = u32::try_from(code).ok().and_then(char::from_u32);
+    let character =
+        character.ok_or_else(|| Fault::message(format!("no character has the code {code}")))?;
+    machine.console.write(character.encode_utf8(&mut [0; 4]).as_bytes())
+}
+
+fn read_real(machine: &mut Machine<'_>, _: &[Value]) -> Result<Value, Stop> {
+    /// No real needs more characters.
+    const LONGEST: usize = 400;
+    let console = &mut machine.console;
+    while console.read_if(|byte| byte.is_ascii_whitespace())?.is_some() {}
+    let mut word = String::new();
+    while word.len() < LONGEST
+        && let Some(byte) = console.read_if(|byte| !byte.is_ascii_whitespace())?
+    {
+        word.push(byte.into());
+    }
+    match word.parse() {
+        Ok(real) => Ok(from_real(real)),
+        Err(_) if word.is_empty() => Err(Fault::InputExhausted.into()),
+        Err(_) => {
+            Err(Fault::message(format!("the input `{}` is not a number", word.escape_debug()))
+                .into())
+        }
+    }
+}
