@@ -20,6 +20,12 @@ pub(super) fn split(items: Vec<Item>, reader: &mut Reader<'_>) -> Listing {
     let mut splitter =
         Splitter { reader, listing, open: None, top: None, orders: FxHashMap::default() };
     items.into_iter().for_each(|item| splitter.add(item));
+    // Other dialects end a function with the next header.
+    if let Some(open) = splitter.open.filter(|_| splitter.reader.is_ctd) {
+        splitter
+            .reader
+            .error(splitter.listing.sections[open].header.span, "this function has no `end`");
+    }
     for (index, section) in splitter.listing.sections.iter_mut().enumerate() {
         name_triples(&mut section.code, splitter.reader);
         if let Some((order, span)) = splitter.orders.get(&index) {

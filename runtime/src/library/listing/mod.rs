@@ -3,11 +3,16 @@
 pub mod output;
 pub mod table;
 
-use super::Table;
+use super::{Routine, Table};
 
 pub(super) const TABLES: &[Table] = &[output::ROUTINES, table::ROUTINES];
 
 #[derive(Default)]
 pub struct State {
     cells: table::Cells,
+}
+
+/// Whether `routine` is one of these, and prints nothing.
+pub fn is_silent(routine: &Routine) -> bool {
+    *routine == output::READ_REAL || table::ROUTINES.contains(&routine)
 }

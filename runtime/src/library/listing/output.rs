@@ -39,11 +39,6 @@ writers! {
     PUT_CHARACTER "tac_put_char" I64 External put_character b"";
 }
 
-/// Whether `routine` is one of those above that write.
-pub fn writes(routine: &Routine) -> bool {
-    routine.result == Type::Void && ROUTINES.contains(&routine)
-}
-
 fn put_integer(machine: &mut Machine<'_>, value: Value) -> Result<(), Fault> {
     machine.console.write(itoa::Buffer::new().format(value).as_bytes())
 }
