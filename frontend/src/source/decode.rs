@@ -13,7 +13,7 @@ const SAMPLE: usize = 64 << 10;
 #[derive(Clone, Debug)]
 pub struct Decoded {
     pub text: String,
-    pub was_single_byte: bool,
+    pub(super) code_page: Option<&'static Encoding>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded, Undecodable> {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    Ok(Decoded { text, was_single_byte: encoding.is_single_byte() })
+    Ok(Decoded { text, code_page: encoding.is_single_byte().then_some(encoding) })
 }
 
 fn to_utf8(bytes: Vec<u8>) -> Result<(String, &'static Encoding), Undecodable> {

@@ -3,9 +3,11 @@
 mod decode;
 mod typography;
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 pub use decode::{Decoded, Undecodable, decode};
+use encoding_rs::{Encoding, UTF_8};
 use tercet_ir::Span;
 
 use crate::Language;
@@ -29,8 +31,8 @@ pub struct File {
     pub text: String,
     /// The offset of its first byte in spans.
     pub start: u32,
-    /// Whether it was saved in a code page, where a letter such as `ñ` was a single byte.
-    pub was_single_byte: bool,
+    /// The code page that it was saved in, if a letter such as `ñ` was a single byte.
+    code_page: Option<&'static Encoding>,
     line_starts: OnceLock<Vec<u32>>,
     /// How many characters precede each [`STRIDE`], so that a column on a huge line is quick to find.
     character_counts: OnceLock<Vec<u32>>,
@@ -65,10 +67,10 @@ impl Sources {
 
     fn push(&mut self, name: &str, decoded: Decoded, start: u32) -> Arc<File> {
         let text = typography::straighten(decoded.text, self.language);
-        let (name, was_single_byte) = (name.to_owned(), decoded.was_single_byte);
+        let (name, code_page) = (name.to_owned(), decoded.code_page);
         let (line_starts, character_counts) = Default::default();
         let file =
-            Arc::new(File { name, text, start, was_single_byte, line_starts, character_counts });
+            Arc::new(File { name, text, start, code_page, line_starts, character_counts });
         self.files.push(Arc::clone(&file));
         file
     }
@@ -95,6 +97,16 @@ impl Sources {
 impl File {
     pub fn span(&self) -> Span {
         Span { start: self.start, end: self.start + self.text.len() as u32 }
+    }
+
+    /// The bytes that a string literal's text was saved as, which are what the program has.
+    pub fn encode<'a>(&self, text: &'a str) -> Cow<'a, [u8]> {
+        self.code_page.unwrap_or(UTF_8).encode(text).0
+    }
+
+    /// The inverse of [`encode`](Self::encode), for showing such bytes.
+    pub fn decode<'a>(&self, bytes: &'a [u8]) -> Cow<'a, str> {
+        self.code_page.unwrap_or(UTF_8).decode_without_bom_handling(bytes).0
     }
 
     /// The index into `text` of an offset, or the nearest index that is valid.
