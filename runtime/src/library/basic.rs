@@ -51,6 +51,9 @@ const MINUS_SIGN: &[u8] = "−".as_bytes();
 const LONGEST_WORD: usize = 64;
 
 fn read_integer(console: &mut Console<'_>) -> Result<Value, Fault> {
+    if let Some(value) = console.read_plain_integer() {
+        return Ok(value);
+    }
     while skip_space(console)? {}
     let mut word = [0; LONGEST_WORD];
     let mut length = 0;
