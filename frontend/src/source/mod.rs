@@ -69,8 +69,7 @@ impl Sources {
         let text = typography::straighten(decoded.text, self.language);
         let (name, code_page) = (name.to_owned(), decoded.code_page);
         let (line_starts, character_counts) = Default::default();
-        let file =
-            Arc::new(File { name, text, start, code_page, line_starts, character_counts });
+        let file = Arc::new(File { name, text, start, code_page, line_starts, character_counts });
         self.files.push(Arc::clone(&file));
         file
     }
