@@ -114,7 +114,8 @@ impl Options {
             first_number: self.numbered.or(scheme.inner().leaves_holes().then_some(1)),
             single_equals: scheme == Scheme::Yacc,
             push_calls: self.calls == Calls::Push,
-            ..Style::default()
+            notation: self.notation.map(crate::show::listing::notation).unwrap_or_default(),
+            is_typed: self.typed,
         }
     }
 }

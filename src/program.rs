@@ -10,6 +10,7 @@ use tercet_frontend::{self as frontend, IncludeReader};
 use tercet_ir::{self as ir, Callee, Diagnostic, Global, Instruction, Role, Span};
 use tercet_runtime::Effect;
 use tercet_runtime::library::basic::READ;
+use tercet_runtime::library::listing;
 
 use crate::show::flow::Optimiser;
 use crate::source::{Origin, read_included};
@@ -80,7 +81,7 @@ impl Unit {
         let start = Instant::now();
         let (code, warnings) = self.translate()?;
         let mut program = Program {
-            reports_variables: self.has_free_variables() && !has_output(&code),
+            reports_variables: code.has_free_variables && !has_output(&code),
             unit: self,
             code,
             warnings,
@@ -108,7 +109,8 @@ impl Unit {
         let code = self.with_frontend(|sources, options| {
             frontend::read_and_translate(sources, options, method, &mut log)
         });
-        self.conclude(code, log.diagnostics)
+        let has_free_variables = self.has_free_variables();
+        self.conclude(code.map(|code| ir::Program { has_free_variables, ..code }), log.diagnostics)
     }
 
     /// The typed tree. `wanted_for` says what for, in case there is none.
@@ -182,7 +184,7 @@ impl Program {
 
     /// Each input, with a place where it is read.
     pub(crate) fn input_reads(&self) -> &[(Global, Span)] {
-        self.inputs.get_or_init(|| match self.unit.has_free_variables() {
+        self.inputs.get_or_init(|| match self.code.has_free_variables {
             true => ir::inputs::inputs(&self.code),
             false => Vec::new(),
         })
@@ -207,6 +209,6 @@ fn has_output(code: &ir::Program) -> bool {
     code.instructions().any(|instruction| {
         matches!(instruction, Instruction::Call { call, .. }
             if matches!(call.callee, Callee::Routine(routine)
-                if routine.effect != Effect::Pure && *routine != READ))
+                if routine.effect != Effect::Pure && *routine != READ && !listing::is_silent(routine)))
     })
 }

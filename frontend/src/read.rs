@@ -71,6 +71,6 @@ pub fn may_be(text: &str, language: Language) -> bool {
         Language::Control | Language::Tiny => mini::recognises(sample),
         Language::Pascal => false,
         Language::C | Language::CMinus => false,
-        Language::Listing => false,
+        Language::Listing => tercet_ir::listing::recognises(sample),
     }
 }

@@ -10,8 +10,11 @@ pub fn inputs(program: &Program) -> Vec<(Global, Span)> {
     let function = &program.functions[program.entry];
     let mut search = Search { function, mask: SecondaryMap::new(), reads: SecondaryMap::new() };
     let assigned = search.scan_opening();
+    let set_elsewhere = assigned_by_subprograms(program);
     let visible = function.variables.iter().filter_map(|(variable, data)| match data.home {
-        Home::Global(global) if program.globals[global].role == Role::Visible => {
+        Home::Global(global)
+            if program.globals[global].role == Role::Visible && !set_elsewhere[global] =>
+        {
             Some((variable, global))
         }
         _ => None,
@@ -31,6 +34,19 @@ pub fn inputs(program: &Program) -> Vec<(Global, Span)> {
         .collect();
     found.sort();
     found
+}
+
+/// A function of a listing may hand back its result in a global, which is then no input.
+fn assigned_by_subprograms(program: &Program) -> SecondaryMap<Global, bool> {
+    let mut assigned = SecondaryMap::new();
+    for (_, function) in program.functions.iter().filter(|&(id, _)| id != program.entry) {
+        for result in function.code.iter().filter_map(|quad| quad.instruction.result()) {
+            if let Home::Global(global) = function.variables[result].home {
+                assigned[global] = true;
+            }
+        }
+    }
+    assigned
 }
 
 struct Search<'a> {

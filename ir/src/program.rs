@@ -39,6 +39,8 @@ pub struct Program {
     /// Whether the source is a bare expression. The entry then returns its value, which
     /// keeps that value alive, and listings leave the return out.
     pub is_bare_value: bool,
+    /// Whether the source declares nothing, so that a variable read before it is set is an input.
+    pub has_free_variables: bool,
     pub inlinings: PrimaryMap<Inlining, InliningData>,
     /// Literals whose spelling is not their value's, such as `007`, by their place.
     pub spellings: FxHashMap<Span, Name>,
@@ -151,6 +153,7 @@ impl Program {
             functions: PrimaryMap::new(),
             entry,
             is_bare_value: false,
+            has_free_variables: true,
             inlinings: PrimaryMap::new(),
             spellings: FxHashMap::default(),
         }
