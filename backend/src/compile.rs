@@ -18,6 +18,7 @@ use tercet_runtime::Fault;
 use crate::failure;
 use crate::lower::{Imports, lower};
 use crate::plan::Plan;
+use crate::polish::polish;
 use crate::symbol::{Site, Symbol};
 use crate::target::{Target, instruction_set};
 
@@ -128,6 +129,7 @@ impl Compiler {
         let imports = lower(plan, unit, &*self.careful, &mut context.func, builder);
         if let Some(optimiser) = self.optimiser.as_ref().filter(|_| !is_hasty(plan, unit)) {
             context.optimize(&**optimiser, &mut ControlPlane::default()).map_err(failure)?;
+            polish(&mut context.func);
         }
         Ok(imports)
     }

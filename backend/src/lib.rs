@@ -9,6 +9,7 @@ mod host;
 mod link;
 mod lower;
 mod plan;
+mod polish;
 mod show;
 mod symbol;
 mod target;

@@ -180,5 +180,18 @@ fn map(guard: u64, size: u64) -> Option<(Allocation, usize)> {
     // SAFETY: the pages lie inside the allocation just made, to which nothing else refers.
     unsafe { region::protect(start, (size - FIRST_ADDRESS) as usize, Protection::READ_WRITE) }
         .ok()?;
+    #[cfg(target_os = "linux")]
+    prefer_huge_pages(start, (size - FIRST_ADDRESS) as usize);
     Some((allocation, guard as usize))
+}
+
+/// Large arrays and heaps take far fewer page faults and cache misses in huge pages. The two ends
+/// keep small ones, so that a small program does not wait for megabytes to be zeroed.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(start: *const u8, length: usize) {
+    const END: usize = 512 << 10;
+    if let Some(middle) = length.checked_sub(2 * END) {
+        // SAFETY: the pages are ours, and this advice changes nothing that they hold.
+        unsafe { libc::madvise(start.add(END).cast_mut().cast(), middle, libc::MADV_HUGEPAGE) };
+    }
 }

@@ -9,12 +9,14 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
-use tercet_ir::{Call, Callee, FunctionId, Operand, Signature, Type, Variable, function_address};
+use tercet_ir::{
+    Call, Callee, FunctionId, Operand, Place, Signature, Type, Variable, function_address,
+};
 use tercet_runtime::Routine;
-use tercet_runtime::library::math;
+use tercet_runtime::library::{basic, math};
 
 use super::Lowering;
-use super::memory::Location;
+use super::memory::{LONGEST_INLINE, Location};
 use super::values::{Typed, register_type};
 use crate::plan::{Plan, Unit, UnitKind};
 use crate::symbol::{Helper, Symbol, TableEntry};
@@ -100,6 +102,15 @@ impl Lowering<'_> {
     }
 
     fn call_routine(&mut self, routine: &'static Routine, arguments: &[Operand]) -> Option<Typed> {
+        if let [address, Operand::Integer(size)] = *arguments
+            && *routine == basic::CLEAR
+            && (1..=LONGEST_INLINE.into()).contains(&size.get())
+        {
+            let size = size.get() as u32;
+            let location = self.locate(Place { base: address, offset: Operand::ZERO }, size);
+            self.clear_inline(location, size);
+            return None;
+        }
         let mut values = Values::new();
         for (position, &argument) in arguments.iter().enumerate() {
             let declared = routine.parameters.get(position).copied();

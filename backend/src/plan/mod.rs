@@ -1,14 +1,13 @@
 //! Decides what to compile, and in what pieces.
 
-mod calls;
 mod shape;
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
+use tercet_ir::analysis::CallGraph;
 use tercet_ir::{FunctionId, Global, Home, Image, Operand, Program, Relocation, Signature};
 use tercet_runtime::Routine;
 
-pub use calls::CallGraph;
 pub use shape::Shape;
 
 use crate::symbol::Symbol;
@@ -67,13 +66,12 @@ impl<'a> Plan<'a> {
         environment: Environment,
         wanted: Vec<FunctionId>,
     ) -> Plan<'a> {
-        let (calls, shapes) = CallGraph::explore(program, wanted);
         let mut plan = Plan {
             program,
             image,
             environment,
-            calls,
-            shapes,
+            calls: CallGraph::new(program, wanted),
+            shapes: SecondaryMap::new(),
             units: Vec::new(),
             unit_of: SecondaryMap::new(),
             addressed: EntitySet::new(),
@@ -86,6 +84,7 @@ impl<'a> Plan<'a> {
             if !plan.calls.reachable.contains(id) {
                 continue;
             }
+            plan.shapes[id] = Shape::new(function);
             plan.add_units(id);
             plan.survey_globals(id);
             let name = &program.names[function.name];

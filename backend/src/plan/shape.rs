@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
+use tercet_ir::analysis::loop_depths;
 use tercet_ir::{Function, Home, Instruction, Label, Variable};
 
 use super::UnitKind;
@@ -19,7 +20,6 @@ const PART_SIZE: Range<usize> = 500..2000;
 #[derive(Clone, Default)]
 pub struct Shape {
     pub labels: SecondaryMap<Label, LabelUse>,
-    /// For each quad, how many labels before it are jumped to from it or from after it.
     loop_depths: Vec<u32>,
     /// Where each part starts, and where the last one ends.
     cuts: Vec<usize>,
@@ -47,7 +47,7 @@ impl LabelUse {
 
 impl Shape {
     pub fn new(function: &Function) -> Shape {
-        let mut shape = Shape::default();
+        let mut shape = Shape { loop_depths: loop_depths(function), ..Shape::default() };
         for (index, quad) in (0..).zip(&function.code) {
             if let Instruction::Label(label) = quad.instruction {
                 shape.labels[label].position = index;
@@ -56,7 +56,6 @@ impl Shape {
                 shape.labels[target].last_jump = Some(index);
             }
         }
-        shape.find_loops(function.code.len());
         shape.cut(function.code.len());
         if shape.part_count() > 1 {
             shape.find_entries(function);
@@ -83,19 +82,6 @@ impl Shape {
             UnitKind::Part(part) => self.cuts[part]..self.cuts[part + 1],
             UnitKind::Whole | UnitKind::Dispatcher => 0..self.loop_depths.len(),
         }
-    }
-
-    fn find_loops(&mut self, length: usize) {
-        let mut changes = vec![0i32; length + 1];
-        for label in self.labels.values().filter(|label| label.starts_loop()) {
-            changes[label.position as usize + 1] += 1;
-            changes[label.last_jump.unwrap_or_default() as usize + 1] -= 1;
-        }
-        let depths = changes[..length].iter().scan(0, |depth, change| {
-            *depth += change;
-            Some(*depth as u32)
-        });
-        self.loop_depths = depths.collect();
     }
 
     fn cut(&mut self, length: usize) {

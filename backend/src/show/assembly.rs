@@ -33,7 +33,12 @@ pub fn describe(
         } else if let Some(number) = line.strip_prefix("block") {
             lines.push(Line { text: format!("label{number}"), quad: None });
         } else if line != "sequence_point" {
-            lines.extend(line.split(';').map(|text| Line { text: tidy(text), quad }));
+            // What follows `;;` is a note on the registers that an instruction uses.
+            let code = line.split(";;").next().unwrap_or_default();
+            let instructions = code
+                .split(';')
+                .filter(|text| !text.trim().is_empty() && !text.starts_with("uninit"));
+            lines.extend(instructions.map(|text| Line { text: tidy(text), quad }));
         }
     }
     let heading = Line { text: plan.name_of(Symbol::Unit(unit)) + ":", quad: None };
@@ -69,6 +74,7 @@ fn tidy(text: &str) -> String {
         Some((before, rest)) => format!("{before}{}", rest.replacen(')', "", 1)),
         None => text.replace("%tercet:", "tercet:").replace("%library:", "library:"),
     };
+    let text = text.replace("+0,", ",");
     let (mnemonic, operands) = text.trim().split_once(' ').unwrap_or((text.trim(), ""));
-    format!("    {mnemonic:7} {}", operands.trim().trim_end_matches("+0")).trim_end().to_owned()
+    format!("    {mnemonic:7} {}", operands.trim()).trim_end().to_owned()
 }

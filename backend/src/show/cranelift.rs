@@ -42,7 +42,7 @@ fn instruction(code: &Function, inst: Inst) -> Line {
     };
     let text = code.dfg.display_inst(inst).to_string();
     // Cranelift's own comments repeat the constants, which are a line or two above.
-    let text = text.split("  ; ").next().unwrap_or_default();
+    let text = text.split("  ; ").next().unwrap_or_default().trim_end();
     let comment = symbol.map(|name| format!("  ; {}", name.display(None))).unwrap_or_default();
     Line { text: format!("    {text}{comment}"), quad: super::quad_of(code, inst) }
 }
