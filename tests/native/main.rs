@@ -1,8 +1,12 @@
 //! Native code must do just what the interpreter does.
 
+mod hosting;
 mod random;
+mod showing;
+#[path = "../support/mod.rs"]
+mod support;
 
-use tercet_ir::optimise::Level;
+use tercet_ir::optimise::{Level, Pass, Plan, optimise};
 use tercet_ir::{Image, Program, RunError, Value, interpreter};
 use tercet_runtime::{Console, Limits, to_real};
 
@@ -60,4 +64,20 @@ fn random_quads_run_as_on_the_interpreter() {
 fn a_huge_function_runs_in_parts() {
     let ended_well: Vec<_> = seeds(4).map(|seed| expect_agreement(seed + 4, 1500)).collect();
     assert!(ended_well.contains(&true));
+}
+
+#[test]
+fn the_passes_for_speed_change_no_ending() {
+    let alone = ["tail", "inline", "select", "rotate", "flatten", "unroll"]
+        .map(|name| Plan::Passes(vec![Pass::named(name).unwrap()]));
+    for seed in seeds(60) {
+        let program = random::program(seed, 40);
+        let expected = run(&program, None);
+        for plan in alone.iter().chain([&Plan::Level(Level::Speed)]) {
+            let mut optimised = program.clone();
+            optimise(&mut optimised, plan);
+            let level = matches!(plan, Plan::Level(_)).then_some(Level::Speed);
+            assert_eq!(run(&optimised, level), expected, "seed {seed} after {plan:?}");
+        }
+    }
 }

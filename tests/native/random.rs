@@ -284,6 +284,7 @@ impl Writer {
                 high: Operand::integer(7),
             },
             10 => return self.call(),
+            12 if self.below(3) == 0 => return self.counted_loop(),
             11 if is_real => {
                 let routine =
                     self.pick(&[&math::SQRT, &math::FABS, &math::FLOOR, &math::RINT, &math::SIN]);
@@ -317,6 +318,48 @@ impl Writer {
                 return Instruction::Binary { result, operator, left, right };
             }
         }
+    }
+
+    /// A short loop that counts up or down, and is tested at its top or at its bottom.
+    fn counted_loop(&mut self) {
+        let ty = self.pick(&[Type::I8, Type::I32, Type::I64]);
+        let (counter, step) = (self.function.new_temporary(ty), self.pick(&[1, 2, -1, -3]));
+        let bound = if self.below(2) == 0 {
+            self.small(15)
+        } else {
+            Operand::integer(self.below(7) as i64)
+        };
+        let relation = self.pick(&[Relation::Less, Relation::LessOrEqual]);
+        let (first, relation) = if step > 0 { (0, relation) } else { (9, relation.mirrored()) };
+        let test = Test::new(counter.into(), relation, bound, ty);
+        let [top, end] = [(); 2].map(|()| self.function.new_label());
+        let (total, operator) = (self.variable(false), BinaryOperator::Add);
+        let mut body = vec![
+            Instruction::Binary {
+                result: total,
+                operator,
+                left: total.into(),
+                right: counter.into(),
+            },
+            Instruction::Binary {
+                result: counter,
+                operator,
+                left: counter.into(),
+                right: Operand::integer(step),
+            },
+        ];
+        body.insert(self.below(3), Instruction::Branch { when: false, test, target: end });
+        if self.below(3) == 0 {
+            body.insert(
+                self.below(4),
+                Instruction::Branch { when: true, test: self.test(), target: end },
+            );
+        }
+        self.emit(Instruction::Copy { result: counter, value: Operand::integer(first) });
+        self.emit(Instruction::Label(top));
+        body.into_iter().for_each(|instruction| self.emit(instruction));
+        self.emit(Instruction::Jump(top));
+        self.emit(Instruction::Label(end));
     }
 
     /// Does what `write` writes only if there is fuel left.

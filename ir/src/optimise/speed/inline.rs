@@ -1,0 +1,139 @@
+//! Inlining: puts a copy of a function's body in place of a call.
+//!
+//! Callees come before their callers, so a body has had its own calls inlined when it is copied.
+//! A small recursive function is also inlined into itself, which leaves a fraction of its calls.
+
+use cranelift_entity::SecondaryMap;
+
+use super::splice::{Splicer, size_of};
+use crate::analysis::{CallGraph, loop_depths};
+use crate::optimise::{Log, Pass, Run, because};
+use crate::{Call, Callee, Function, FunctionId, Instruction, Operand, Program};
+
+pub(super) static PASS: Pass = Pass {
+    name: "inline",
+    summary: "puts the body of a small function in place of a call to it",
+    run: Run::Program(inline_calls),
+};
+
+/// The most quads that a callee may have: at any call, at one that may run many times, and at
+/// its only call, where the copy makes the program no larger.
+const LARGEST_ANYWHERE: usize = 6;
+const LARGEST_WHEN_HOT: usize = 70;
+const LARGEST_WHEN_ONLY: usize = 250;
+
+/// A caller takes no more copies once it has this many quads, or this many bytes of frame.
+const LARGEST_CALLER: usize = 1000;
+const LARGEST_FRAME: u32 = 1024;
+
+/// A function is inlined into itself while it stays within this many quads and levels.
+const LARGEST_RECURSIVE: usize = 110;
+const MOST_LEVELS: usize = 3;
+
+fn inline_calls(program: &mut Program, log: &mut Log) {
+    let graph = CallGraph::new(program, Vec::new());
+    let mut call_counts = SecondaryMap::<FunctionId, u32>::new();
+    for &callee in graph.callees.values().flatten() {
+        call_counts[callee] += 1;
+    }
+    let mut sizes = SecondaryMap::with_default(usize::MAX);
+    for &id in &graph.order {
+        let is_hot = graph.hot.contains(id);
+        let choose = |callee: FunctionId, call: &Call, is_in_loop: bool| {
+            let is_only = call_counts[callee] == 1 && !graph.pointed_to.contains(callee);
+            let is_known = |argument: &Operand| argument.variable().is_none();
+            let largest = match (is_hot || is_in_loop, is_only) {
+                (true, true) => LARGEST_WHEN_ONLY,
+                (true, false) => LARGEST_WHEN_HOT,
+                // A call costs nothing here, but the callee's loops gain from what is passed.
+                (false, true) if call.arguments.iter().any(is_known) => LARGEST_WHEN_ONLY,
+                (false, _) => LARGEST_ANYWHERE,
+            };
+            sizes[callee] <= largest
+        };
+        if !graph.callees[id].is_empty() {
+            expand(program, id, None, choose, log);
+        }
+        let recurs = |function: &Function| {
+            function.code.iter().any(|quad| callee_of(&quad.instruction) == Some(id))
+        };
+        if recurs(&program.functions[id]) {
+            inline_into_itself(program, id, log);
+        } else {
+            sizes[id] = size_of(&program.functions[id].code);
+        }
+    }
+    empty_unused(program, &graph, log);
+}
+
+fn inline_into_itself(program: &mut Program, id: FunctionId, log: &mut Log) {
+    let original = program.functions[id].clone();
+    // A call in a loop is cheap beside the loop, and a copy there would want twice the registers.
+    if loop_depths(&original).iter().any(|&depth| depth > 0) {
+        return;
+    }
+    for _ in 0..MOST_LEVELS {
+        let code = &program.functions[id].code;
+        let calls = code.iter().filter(|quad| callee_of(&quad.instruction) == Some(id)).count();
+        if size_of(code) + calls * size_of(&original.code) > LARGEST_RECURSIVE {
+            return;
+        }
+        expand(program, id, Some(&original), |callee, _, _| callee == id, log);
+    }
+}
+
+/// Inlines the calls in one function that `choose` accepts, with `body` for the callee's if given.
+fn expand(
+    program: &mut Program,
+    id: FunctionId,
+    body: Option<&Function>,
+    choose: impl Fn(FunctionId, &Call, bool) -> bool,
+    log: &mut Log,
+) {
+    let Program { functions, inlinings, .. } = program;
+    let placeholder = Function::new(functions[id].name, functions[id].span, functions[id].result);
+    let mut caller = std::mem::replace(&mut functions[id], placeholder);
+    let depths = loop_depths(&caller);
+    let code = std::mem::take(&mut caller.code);
+    // Even a huge function may double, so that its loops are not left with their calls.
+    let mut room = LARGEST_CALLER.saturating_sub(code.len()).max(code.len());
+    let mut splicer = Splicer::new(&mut caller, inlinings);
+    for (quad, depth) in code.into_iter().zip(depths) {
+        if let Instruction::Call { result, call } = &quad.instruction
+            && let Callee::Function(callee) = call.callee
+            && choose(callee, call, depth > 0)
+            && let body = body.unwrap_or(&functions[callee])
+            && body.code.len() <= room
+            && (body.frame_size == 0 || splicer.added_frame() + body.frame_size <= LARGEST_FRAME)
+        {
+            room -= body.code.len();
+            log.explain(id, &quad, because("the body of {} takes its place", &[body.name.into()]));
+            splicer.splice(&quad, *result, &call.arguments, body);
+        } else {
+            splicer.keep(quad);
+        }
+    }
+    functions[id] = caller;
+}
+
+/// Drops the code of each function whose every call has been inlined.
+fn empty_unused(program: &mut Program, before: &CallGraph, log: &mut Log) {
+    let never_called = program.functions.keys().filter(|&id| !before.reachable.contains(id));
+    let after = CallGraph::new(program, never_called.collect());
+    for &id in before.order.iter().filter(|&&id| !after.reachable.contains(id)) {
+        if let Some(first) = std::mem::take(&mut program.functions[id].code).first() {
+            let name = program.functions[id].name;
+            log.explain(id, first, because("nothing calls {} any more", &[name.into()]));
+        }
+    }
+}
+
+pub(super) fn callee_of(instruction: &Instruction) -> Option<FunctionId> {
+    match instruction {
+        Instruction::Call { call, .. } => match call.callee {
+            Callee::Function(callee) => Some(callee),
+            _ => None,
+        },
+        _ => None,
+    }
+}

@@ -1,0 +1,89 @@
+//! Loop rotation: repeats a loop's test at its end, so that a turn takes one jump and not two.
+//!
+//! ```text
+//! L1: if i >= n goto L2             if i >= n goto L2
+//!     …                       →  L3: …
+//!     goto L1                       if i < n goto L3
+//! L2:                           L2:
+//! ```
+
+use super::copier::Copier;
+use crate::Instruction;
+use crate::analysis::{Analysis, Loop};
+use crate::flow::Block;
+use crate::optimise::{Edits, Pass, Run};
+
+pub(super) static PASS: Pass = Pass {
+    name: "rotate",
+    summary: "repeats a loop's test at its end, which saves a jump in every turn",
+    run: Run::Function(rotate_loops),
+};
+
+/// The most quads that a test may take.
+const LARGEST_TEST: usize = 14;
+
+fn rotate_loops(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    if !code.loops().is_empty() {
+        let mut copier = Copier::new(code);
+        code.loops().iter().for_each(|each| _ = rotate(code, edits, &mut copier, each));
+    }
+}
+
+fn rotate(
+    code: &Analysis<'_>,
+    edits: &mut Edits<'_>,
+    copier: &mut Copier<'_>,
+    rotated: Loop,
+) -> Option<()> {
+    let (graph, loops) = (code.graph(), code.loops());
+    let (header, latches) = (loops[rotated].header, &loops[rotated].latches);
+    let end_of = |block: Block| graph.blocks[block].quads.end - 1;
+    let (branch, back) = (end_of(header), end_of(*latches.iter().max()?));
+    let &Instruction::Branch { when, test, target: exit } = code.instruction(branch) else {
+        return None;
+    };
+    let &[body, outside] = &graph.blocks[header].successors[..] else { return None };
+    let is_rotatable = graph.blocks[header].quads.len() <= LARGEST_TEST
+        && loops.contains(rotated, body)
+        && !loops.contains(rotated, outside)
+        && latches.iter().all(|&latch| latch > header)
+        && matches!(code.instruction(back), Instruction::Jump(_))
+        && !is_tested_at_end(code, rotated);
+    if !is_rotatable || edits.is_edited(back) {
+        return None;
+    }
+
+    let [top, bottom] = [(); 2].map(|()| edits.new_label());
+    edits.insert_after(branch, edits.quad_like(branch, Instruction::Label(top)));
+    for &latch in latches.iter().filter(|&&latch| end_of(latch) != back) {
+        edits.redirect(latch, header, bottom);
+    }
+    edits.insert_before(back, edits.quad_like(back, Instruction::Label(bottom)));
+    copier.start();
+    for (index, _) in code.block(header).filter(|(_, quad)| !matches!(quad, Instruction::Label(_)))
+    {
+        let again = Instruction::Branch { when: !when, test, target: top };
+        let instruction = if index == branch { again } else { code.instruction(index).clone() };
+        let copy = copier.copy(edits, index, instruction);
+        edits.insert_before(back, copy);
+    }
+    edits.replace(back, Instruction::Jump(exit), "the loop's test is repeated here");
+    Some(())
+}
+
+/// Whether only a counter's step lies between a test that may leave the loop and the jump back.
+fn is_tested_at_end(code: &Analysis<'_>, tested: Loop) -> bool {
+    let (graph, loops) = (code.graph(), code.loops());
+    let &[latch] = &loops[tested].latches[..] else { return false };
+    let leaves = |block: &Block| {
+        graph.blocks[*block].successors.iter().any(|&to| !loops.contains(tested, to))
+    };
+    let is_step = |instruction: &Instruction| match *instruction {
+        Instruction::Binary { result, left, right, .. } => {
+            left == result.into() && right.constant().is_some()
+        }
+        _ => matches!(instruction, Instruction::Jump(_) | Instruction::Label(_)),
+    };
+    graph.blocks[latch].predecessors.iter().all(leaves)
+        && code.block(latch).all(|(_, quad)| is_step(quad))
+}

@@ -1,0 +1,195 @@
+//! Tail recursion: turns a call that a function makes to itself, as its last act, into a jump.
+//!
+//! A sum or a product around the call, as in `return n * f(n - 1)`, moves into an accumulator.
+//! A run-time error must name every call that led to it, so a function that may fault is left
+//! alone. The jumps are counted, so that runaway recursion is still an error.
+
+use smallvec::SmallVec;
+use tercet_runtime::MAXIMUM_CALL_DEPTH;
+use tercet_runtime::library::basic::STACK_OVERFLOW;
+
+use super::inline::callee_of;
+use super::splice::fresh_start;
+use crate::analysis::Analysis;
+use crate::optimise::{Edits, Pass, Run};
+use crate::{
+    BinaryOperator, Callee, Instruction, Label, Operand, Relation, Test, Type, Value, Variable,
+};
+
+pub(super) static PASS: Pass = Pass {
+    name: "tail",
+    summary: "turns a function's last call to itself into a loop",
+    run: Run::Function(remove_tail_calls),
+};
+
+/// How many quads may lie between a call and the return.
+const LONGEST_TAIL: usize = 10;
+
+/// A call whose result is returned, perhaps once `operator` has joined it with some terms.
+struct TailCall {
+    index: usize,
+    operator: Option<BinaryOperator>,
+    terms: SmallVec<[Operand; 2]>,
+}
+
+/// What the function's loop is made of.
+struct Loop {
+    top: Label,
+    depth: Variable,
+    accumulator: Option<(Variable, BinaryOperator)>,
+}
+
+fn remove_tail_calls(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    let function = code.function;
+    let instructions = || function.code.iter().map(|quad| &quad.instruction);
+    let recurs = |instruction: &Instruction| callee_of(instruction) == Some(code.id);
+    if !function.slots.is_empty()
+        || instructions().any(|quad| code.may_fault(quad) && !recurs(quad))
+    {
+        return;
+    }
+    let calls = instructions().enumerate().filter(|(_, quad)| recurs(quad));
+    let mut calls: Vec<_> = calls.filter_map(|(index, _)| tail_call(code, index)).collect();
+    let operator = calls.iter().find_map(|call| call.operator);
+    calls.retain(|call| call.operator.is_none_or(|own| Some(own) == operator));
+    if calls.is_empty() {
+        return;
+    }
+
+    let accumulator = operator.map(|operator| (edits.new_temporary(function.result), operator));
+    let new = Loop { top: edits.new_label(), depth: edits.new_temporary(Type::I32), accumulator };
+    let mut start = vec![Instruction::Copy { result: new.depth, value: Operand::ZERO }];
+    if let Some((result, operator)) = accumulator {
+        let value = Operand::integer(Value::from(operator == BinaryOperator::Multiply));
+        start.push(Instruction::Copy { result, value });
+    }
+    start.push(Instruction::Label(new.top));
+    start.extend(fresh_start(function));
+    insert(edits, 0, start);
+    calls.iter().for_each(|call| jump_instead(code, edits, call, &new));
+    if let Some((accumulator, operator)) = accumulator {
+        finish_returns(code, edits, accumulator, operator);
+    }
+}
+
+/// Follows the result of the call at `index` to a return.
+fn tail_call(code: &Analysis<'_>, index: usize) -> Option<TailCall> {
+    let (function, graph) = (code.function, code.graph());
+    let mut call = TailCall { index, operator: None, terms: SmallVec::new() };
+    let mut holders: SmallVec<[Operand; 4]> =
+        code.instruction(index).result().map(Operand::from).into_iter().collect();
+    let keeps_value = |holder: &Operand| {
+        let (ty, wanted) = (function.type_of(*holder), function.result);
+        holder.variable().is_some_and(|variable| code.is_register(variable))
+            && ty.size() >= wanted.size()
+    };
+    let mut next = index + 1;
+    for _ in 0..LONGEST_TAIL {
+        let latest = holders.last().copied();
+        let instruction =
+            function.code.get(next).map_or(&Instruction::Return(None), |quad| &quad.instruction);
+        next += 1;
+        match *instruction {
+            Instruction::Label(_) => {}
+            Instruction::Jump(target) => next = graph.blocks[graph.block_at(target)?].quads.start,
+            Instruction::Return(value) => {
+                let is_returned =
+                    function.result == Type::Void || (value.is_some() && value == latest);
+                return (is_returned && holders.iter().all(keeps_value)).then_some(call);
+            }
+            Instruction::Copy { value, .. } if Some(value) == latest => {}
+            Instruction::Binary {
+                operator: operator @ (BinaryOperator::Add | BinaryOperator::Multiply),
+                left,
+                right,
+                ..
+            } if function.result.is_integer()
+                && *call.operator.get_or_insert(operator) == operator =>
+            {
+                let term = [(left, right), (right, left)]
+                    .into_iter()
+                    .find(|pair| Some(pair.0) == latest)?
+                    .1;
+                // The term will be read before the call, so the call must not be able to change it.
+                let is_steady = term.variable().is_none_or(|variable| code.is_register(variable));
+                call.terms.push((is_steady && !holders.contains(&term)).then_some(term)?);
+            }
+            _ => return None,
+        }
+        holders.extend(instruction.result().map(Operand::from));
+    }
+    None
+}
+
+fn jump_instead(code: &Analysis<'_>, edits: &mut Edits<'_>, call: &TailCall, new: &Loop) {
+    let Instruction::Call { call: original, .. } = code.instruction(call.index) else { return };
+    let binary = |result: Variable, operator, right| Instruction::Binary {
+        result,
+        operator,
+        left: result.into(),
+        right,
+    };
+    let mut steps = Vec::new();
+    if let Some((accumulator, operator)) = new.accumulator {
+        steps.extend(call.terms.iter().map(|&term| binary(accumulator, operator, term)));
+    }
+    // Every argument is read before any parameter changes.
+    let mut assignments = Vec::new();
+    for (&parameter, &value) in code.function.parameters.iter().zip(&original.arguments) {
+        let result = edits.new_temporary(code.type_of(parameter));
+        steps.push(Instruction::Copy { result, value });
+        assignments.push(Instruction::Copy { result: parameter, value: result.into() });
+    }
+    steps.extend(assignments);
+    let limit = Operand::integer(MAXIMUM_CALL_DEPTH as Value);
+    let test = Test::new(new.depth.into(), Relation::Less, limit, Type::I32);
+    steps.extend([
+        binary(new.depth, BinaryOperator::Add, Operand::ONE),
+        Instruction::Branch { when: true, test, target: new.top },
+        Instruction::call(None, Callee::Routine(&STACK_OVERFLOW), Vec::new()),
+    ]);
+    insert(edits, call.index, steps);
+    edits.replace(
+        call.index,
+        Instruction::Return(None),
+        "nothing is left to do after it, so it becomes a jump",
+    );
+}
+
+/// Makes each return join its value with the accumulator.
+fn finish_returns(
+    code: &Analysis<'_>,
+    edits: &mut Edits<'_>,
+    accumulator: Variable,
+    operator: BinaryOperator,
+) {
+    let finish = |edits: &mut Edits<'_>, value: Option<Operand>| {
+        let (result, right) =
+            (edits.new_temporary(code.function.result), value.unwrap_or(Operand::ZERO));
+        let join = Instruction::Binary { result, operator, left: accumulator.into(), right };
+        [join, Instruction::Return(Some(result.into()))]
+    };
+    let last = code.function.code.len() - 1;
+    for index in 0..=last {
+        if let Instruction::Return(value) = *code.instruction(index) {
+            let steps = finish(edits, value);
+            insert(edits, index, steps);
+            edits.set(index, None);
+        }
+    }
+    if code.instruction(last).falls_through() {
+        for instruction in finish(edits, None) {
+            edits.insert_after(last, edits.quad_like(last, instruction));
+        }
+    }
+}
+
+fn insert(
+    edits: &mut Edits<'_>,
+    index: usize,
+    instructions: impl IntoIterator<Item = Instruction>,
+) {
+    for instruction in instructions {
+        edits.insert_before(index, edits.quad_like(index, instruction));
+    }
+}

@@ -1,0 +1,51 @@
+//! `show clif` and `show asm`.
+
+use tercet::{Format, Level, Program, Source, Stage, Target};
+
+use crate::support::compile_with;
+
+const SOURCE: &str = "READ a;\nWHILE a < 100 DO\n  a := a * a + 7;\nFIN WHILE;\nWRITE a;";
+
+fn compiled(target: Target, level: Level) -> Program {
+    compile_with(Source::new("square.ctl", SOURCE), |options| {
+        (options.target, options.level) = (Some(target), level);
+    })
+    .unwrap()
+}
+
+/// The source line of each line of a stage that holds `word`.
+fn lines_with(program: &Program, stage: Stage, word: &str) -> Vec<u64> {
+    let mut text = Vec::new();
+    program.write(stage, Format::Json, &mut text).unwrap();
+    let json: serde_json::Value = serde_json::from_slice(&text).unwrap();
+    let lines = json["lines"].as_array().unwrap();
+    assert!(lines.iter().all(|line| line["span"].is_object() && line["function"] == "main"));
+    let found = lines.iter().filter(|line| line["text"].as_str().unwrap().contains(word));
+    let mut numbers: Vec<_> = found.map(|line| line["span"]["line"].as_u64().unwrap()).collect();
+    numbers.dedup();
+    numbers
+}
+
+#[test]
+fn each_instruction_knows_its_source_line() {
+    for &target in Target::ALL {
+        for &level in Level::ALL {
+            let program = compiled(target, level);
+            let multiply = if target == Target::Aarch64 { "madd" } else { "mul" };
+            assert_eq!(lines_with(&program, Stage::Asm, multiply), [3], "{target} -O{level}");
+            assert_eq!(lines_with(&program, Stage::Clif, "imul"), [3], "{target} -O{level}");
+            assert_eq!(lines_with(&program, Stage::Asm, "library:write"), [5]);
+        }
+    }
+}
+
+#[test]
+fn every_label_that_is_used_is_placed() {
+    for &target in Target::ALL {
+        let text = compiled(target, Level::None).show(Stage::Asm).unwrap();
+        let words = text.split(|character: char| !character.is_alphanumeric());
+        let labels: Vec<_> = words.filter(|word| word.starts_with("label")).collect();
+        assert!(!labels.is_empty(), "{text}");
+        assert!(labels.iter().all(|label| text.contains(&format!("\n{label}:"))), "{text}");
+    }
+}
