@@ -1,8 +1,65 @@
-//! Pascal's library.
+//! Pascal's library, which behaves as Free Pascal's does.
 
 use super::Table;
+use crate::{Stop, Value};
 
-pub(super) const TABLES: &[Table] = &[];
+/// Defines a file's routines and its table of them. A `..` after the parameters allows more.
+macro_rules! routines {
+    ($(
+        $(#[$comment:meta])*
+        $constant:ident $name:literal ($($parameter:ident),*) $(..$(@$more:tt)?)? -> $result:ident,
+        $effect:ident, $run:expr;
+    )*) => {
+        $($(#[$comment])*
+        pub static $constant: $crate::Routine = $crate::Routine {
+            name: $name,
+            parameters: &[$($crate::Type::$parameter),*],
+            variadic: false $(|| true $($more)?)?,
+            result: $crate::Type::$result,
+            effect: $crate::Effect::$effect,
+            run: $run,
+        };)*
+        pub(super) const ROUTINES: $crate::library::Table = &[$(&$constant),*];
+    };
+}
+
+pub mod checks;
+pub mod crt;
+pub mod format;
+pub mod input;
+mod number;
+pub mod output;
+pub mod random;
+mod real;
+pub mod sets;
+pub mod storage;
+pub mod strings;
+pub mod utilities;
+
+pub(super) const TABLES: &[Table] = &[
+    checks::ROUTINES,
+    crt::ROUTINES,
+    format::ROUTINES,
+    input::ROUTINES,
+    output::ROUTINES,
+    random::ROUTINES,
+    sets::ROUTINES,
+    storage::ROUTINES,
+    strings::ROUTINES,
+    utilities::ROUTINES,
+];
+
+type Outcome = Result<Value, Stop>;
 
 #[derive(Default)]
-pub struct State {}
+pub struct State {
+    /// Where text is put together. It is kept so that no routine has to allocate.
+    scratch: Vec<u8>,
+    /// The input error that `{$I-}` let pass, until `ioresult` asks for it.
+    input_error: Value,
+    /// Whether `read` or `readln` has been called.
+    has_read: bool,
+    generator: Option<Box<random::Twister>>,
+    /// The cursor's column and row, from 0, where `gotoxy` last put it.
+    cursor: (Value, Value),
+}
