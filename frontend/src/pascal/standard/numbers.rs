@@ -1,0 +1,321 @@
+//! The standard functions of numbers. Most are a few quads, and need no routine.
+
+use tercet_ir::{BinaryOperator, Relation, Span, Type, Value};
+use tercet_runtime::library::math;
+use tercet_runtime::library::pascal::{checks, random};
+use tercet_runtime::{Routine, from_real, to_real};
+
+use super::Use;
+use crate::parsing::Parsed;
+use crate::pascal::operand::Operand;
+use crate::pascal::parser::Parser;
+use crate::pascal::types::TypeId;
+use crate::pascal::typing::Operator;
+use crate::tree::Expression;
+
+impl Parser<'_> {
+    fn number_argument(&mut self, call: &mut Use) -> Parsed<Operand> {
+        let [number] = call.take();
+        self.require_number(&number).map(|()| number)
+    }
+
+    /// A function of a real. It is a constant if its argument is, so that a `const` can use it.
+    pub(super) fn real_function(
+        &mut self,
+        mut call: Use,
+        routine: &'static Routine,
+    ) -> Parsed<Operand> {
+        let number = self.number_argument(&mut call)?;
+        Ok(self.apply(routine, number, TypeId::EXTENDED, call.span))
+    }
+
+    fn apply(
+        &mut self,
+        routine: &'static Routine,
+        number: Operand,
+        ty: TypeId,
+        span: Span,
+    ) -> Operand {
+        let known =
+            self.known_real(&number, Type::F64).and_then(|real| fold(routine, to_real(real)));
+        if let Some(real) = known {
+            return self.literal(from_real(real), TypeId::EXTENDED, span);
+        }
+        let arguments = vec![self.as_real(number, Type::F64)];
+        self.routine_result(routine, arguments, ty, span)
+    }
+
+    /// A real that is first checked not to stand in `relation` to zero.
+    fn unless(
+        &mut self,
+        number: Operand,
+        relation: Relation,
+        failure: &'static Routine,
+        span: Span,
+    ) -> Operand {
+        if self
+            .known_real(&number, Type::F64)
+            .is_some_and(|real| !tercet_ir::arithmetic::compare(relation, Type::F64, real, 0))
+        {
+            return number;
+        }
+        let real = self.as_real(number, Type::F64);
+        let (first, again) = self.twice(real);
+        let is_wrong = self.test_with(first, relation, 0);
+        let check = self.fail_if(is_wrong, failure, Vec::new(), span);
+        Operand::value(self.after([check], again), TypeId::REAL, span)
+    }
+
+    pub(super) fn sqrt(&mut self, mut call: Use) -> Parsed<Operand> {
+        let number = self.number_argument(&mut call)?;
+        let ty = if self.types.is_real(number.ty) { number.ty } else { TypeId::EXTENDED };
+        let number = self.unless(number, Relation::Less, &checks::NEGATIVE_ROOT, call.span);
+        Ok(self.apply(&math::SQRT, number, ty, call.span))
+    }
+
+    pub(super) fn logarithm(
+        &mut self,
+        mut call: Use,
+        routine: &'static Routine,
+    ) -> Parsed<Operand> {
+        let number = self.number_argument(&mut call)?;
+        let number = self.unless(number, Relation::LessOrEqual, &checks::BAD_LOGARITHM, call.span);
+        Ok(self.apply(routine, number, TypeId::EXTENDED, call.span))
+    }
+
+    /// `abs` and `sqr` of an integer are computed in 32 bits, unless it needs more.
+    fn own_width(&self, integer: &Operand) -> TypeId {
+        match self.machine(integer) {
+            Type::U64 => TypeId::QWORD,
+            machine if machine.fits(Type::I32) => TypeId::INTEGER,
+            _ => TypeId::INT64,
+        }
+    }
+
+    pub(super) fn abs(&mut self, mut call: Use) -> Parsed<Operand> {
+        let (number, span) = (self.number_argument(&mut call)?, call.span);
+        if self.types.is_real(number.ty) {
+            let ty = number.ty;
+            return Ok(self.apply(&math::FABS, number, ty, span));
+        } else if let Some(known) = self.number(&number) {
+            return Ok(self.integer_literal(known.abs(), span));
+        }
+        let ty = if self.own_width(&number) == TypeId::INTEGER {
+            TypeId::INTEGER
+        } else {
+            TypeId::INT64
+        };
+        let (machine, number) = (self.types[ty].machine, self.built(number));
+        let (first, again) = self.twice(number);
+        let (is_negative, negated) =
+            (self.test_with(first, Relation::Less, 0), self.tree.negate(again, machine, span));
+        Ok(Operand::value(self.choose(is_negative, [negated, again], machine, span), ty, span))
+    }
+
+    pub(super) fn sqr(&mut self, mut call: Use) -> Parsed<Operand> {
+        let (mut number, span) = (self.number_argument(&mut call)?, call.span);
+        if number.known().is_some() {
+            if self.types.is_real(number.ty) {
+                number.ty = TypeId::EXTENDED;
+            }
+            return self.operate(Operator::Multiply, number.clone(), number, span);
+        }
+        let ty = match self.machine(&number) {
+            Type::F32 | Type::F64 => number.ty,
+            Type::U32 => TypeId::QWORD,
+            _ => self.own_width(&number),
+        };
+        let number = self.built(number);
+        let (first, again) = self.twice(number);
+        Ok(Operand::value(
+            self.tree.binary(BinaryOperator::Multiply, first, again, self.types[ty].machine, span),
+            ty,
+            span,
+        ))
+    }
+
+    /// An operand for each of two uses, of which only the first computes it.
+    fn repeated(&mut self, operand: Operand) -> [Operand; 2] {
+        if operand.known().is_some() {
+            return [operand.clone(), operand];
+        }
+        let (ty, span, value) = (operand.ty, operand.span, self.built(operand));
+        let (first, again) = self.twice(value);
+        [first, again].map(|value| Operand::value(value, ty, span))
+    }
+
+    pub(super) fn frac(&mut self, mut call: Use) -> Parsed<Operand> {
+        let number = self.number_argument(&mut call)?;
+        let [first, again] = self.repeated(number);
+        let whole = self.apply(&math::TRUNC, again, TypeId::EXTENDED, call.span);
+        self.operate(Operator::Subtract, first, whole, call.span)
+    }
+
+    /// An integer from a real, which `rounding` first makes whole unless the fraction is just dropped.
+    pub(super) fn whole(
+        &mut self,
+        mut call: Use,
+        rounding: Option<&'static Routine>,
+        ty: TypeId,
+    ) -> Parsed<Operand> {
+        let (mut number, span) = (self.number_argument(&mut call)?, call.span);
+        if self.types.is_integer(number.ty) {
+            return Ok(self.retyped(number, ty, span));
+        } else if let Some(routine) = rounding {
+            number = self.apply(routine, number, TypeId::REAL, span);
+        }
+        if let Some(real) = number.known() {
+            return Ok(self.integer_literal((to_real(real) as Value).into(), span));
+        }
+        let real = self.built(number);
+        Ok(Operand::value(self.tree.convert(real, self.types[ty].machine), ty, span))
+    }
+
+    /// The type that has the values of two numbers, as the overloads of `math` choose it.
+    fn either_type(&self, one: &Operand, other: &Operand) -> TypeId {
+        match (self.types.is_integer(one.ty), self.types.is_integer(other.ty)) {
+            (true, true) if self.own_width(one) == self.own_width(other) => self.own_width(one),
+            (true, true) => TypeId::INT64,
+            (false, false) => self.real_result(one, other),
+            _ => TypeId::SINGLE,
+        }
+    }
+
+    fn pick(
+        &mut self,
+        one: Operand,
+        relation: Relation,
+        other: Operand,
+        span: Span,
+    ) -> Parsed<Operand> {
+        self.require_number(&one).and(self.require_number(&other))?;
+        let ty = self.either_type(&one, &other);
+        let [one, other] = [one, other].map(|number| self.converted(number, ty));
+        let (one, one_again) =
+            if self.tree[other].may_write { self.kept(one) } else { self.twice(one) };
+        let ((other, other_again), machine) = (self.twice(other), self.types[ty].machine);
+        let holds = self.test(one, relation, other, machine);
+        Ok(Operand::value(self.choose(holds, [one_again, other_again], machine, span), ty, span))
+    }
+
+    /// `max` and `min`.
+    pub(super) fn extreme(&mut self, mut call: Use, relation: Relation) -> Parsed<Operand> {
+        let [one, other] = call.take();
+        self.pick(one, relation, other, call.span)
+    }
+
+    pub(super) fn ensure_range(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [number, low, high] = call.take();
+        let raised = self.pick(number, Relation::Greater, low, call.span)?;
+        self.pick(raised, Relation::Less, high, call.span)
+    }
+
+    pub(super) fn in_range(&mut self, mut call: Use) -> Parsed<Operand> {
+        let (number, [low, high]) = (self.number_argument(&mut call)?, call.take());
+        let [first, again] = self.repeated(number);
+        let above = self.compare(Relation::GreaterOrEqual, first, low, call.span)?;
+        let below = self.compare(Relation::LessOrEqual, again, high, call.span)?;
+        self.operate(Operator::And, above, below, call.span)
+    }
+
+    pub(super) fn sign(&mut self, mut call: Use) -> Parsed<Operand> {
+        let number = self.number_argument(&mut call)?;
+        let number = self.built(number);
+        let (first, again) = self.twice(number);
+        let (above, below) =
+            (self.test_with(first, Relation::Greater, 0), self.test_with(again, Relation::Less, 0));
+        Ok(Operand::value(
+            self.compute(BinaryOperator::Subtract, above, below, Type::I8),
+            TypeId::SHORTINT,
+            call.span,
+        ))
+    }
+
+    /// `divmod(dividend, divisor, quotient, remainder)`
+    pub(super) fn divide_with_remainder(&mut self, mut call: Use) -> Parsed<Operand> {
+        let ([dividend, divisor, quotient, remainder], span) = (call.take(), call.span);
+        let (dividend, divisor) =
+            (self.scalar(dividend, TypeId::INT64)?, self.scalar(divisor, TypeId::INT64)?);
+        let ((first, dividend), (second, divisor)) = (self.kept(dividend), self.kept(divisor));
+        let mut effects = vec![first, second];
+        for (target, operator) in
+            [(quotient, BinaryOperator::Divide), (remainder, BinaryOperator::Remainder)]
+        {
+            let result = self.compute(operator, dividend, divisor, Type::I64);
+            effects.push(self.assign(target, Operand::value(result, TypeId::INT64, span), span)?);
+        }
+        Ok(self.action(effects, span))
+    }
+
+    /// `ifthen(condition, one, other)`, for numbers and for strings. Both are evaluated.
+    pub(super) fn if_then(&mut self, mut call: Use) -> Parsed<Operand> {
+        let ([condition, one, other], span) = (call.take(), call.span);
+        let ty = if self.types.is_number(one.ty) {
+            self.either_type(&one, &other)
+        } else {
+            TypeId::LONG_STRING
+        };
+        self.require(&one, ty).and(self.require(&other, ty))?;
+        let condition = self.scalar(condition, TypeId::BOOLEAN)?;
+        let (tested, condition) = self.kept(condition);
+        let [result, spare] = [(); 2].map(|()| self.temporary(ty, span));
+        let (one, other) = (self.store(spare, ty, one, span), self.store(result, ty, other, span));
+        let replaced = self.store(result, ty, Operand::value(spare, ty, span), span);
+        let effects = vec![tested, one, other, self.when(condition, replaced)];
+        Ok(Operand::value(self.after(effects, result), ty, span))
+    }
+
+    fn seed(&mut self, span: Span) -> Expression {
+        let seed = self.standard_variable("randseed", TypeId::CARDINAL, span);
+        let seed = self.variable_operand(seed, span);
+        self.address(seed)
+    }
+
+    pub(super) fn randomize(&mut self, call: Use) -> Parsed<Operand> {
+        let arguments = vec![self.seed(call.span)];
+        Ok(self.routine_result(&random::RANDOMIZE, arguments, TypeId::NOTHING, call.span))
+    }
+
+    pub(super) fn random(&mut self, mut call: Use) -> Parsed<Operand> {
+        let mut arguments = vec![self.seed(call.span)];
+        let Some(limit) = call.arguments.pop() else {
+            return Ok(self.routine_result(
+                &random::FRACTION,
+                arguments,
+                TypeId::EXTENDED,
+                call.span,
+            ));
+        };
+        self.require(&limit, TypeId::INT64)?;
+        let is_narrow = self.own_width(&limit) == TypeId::INTEGER;
+        let (routine, ty) = if is_narrow {
+            (&random::BELOW, TypeId::INTEGER)
+        } else {
+            (&random::BELOW_WIDE, TypeId::INT64)
+        };
+        arguments.push(self.built(limit));
+        Ok(self.routine_result(routine, arguments, ty, call.span))
+    }
+
+    pub(super) fn random_range(&mut self, call: Use) -> Parsed<Operand> {
+        let mut arguments = vec![self.seed(call.span)];
+        arguments.extend(self.library_arguments(call.arguments, &[TypeId::INTEGER; 2])?);
+        Ok(self.routine_result(&random::BETWEEN, arguments, TypeId::INTEGER, call.span))
+    }
+}
+
+/// What a routine gives, if it is one of the functions that Free Pascal allows in a constant.
+fn fold(routine: &Routine, real: f64) -> Option<f64> {
+    let functions: [(&Routine, fn(f64) -> f64); 9] = [
+        (&math::FABS, f64::abs),
+        (&math::SQRT, f64::sqrt),
+        (&math::EXP, f64::exp),
+        (&math::LOG, f64::ln),
+        (&math::SIN, f64::sin),
+        (&math::COS, f64::cos),
+        (&math::ATAN, f64::atan),
+        (&math::TRUNC, f64::trunc),
+        (&math::RINT, f64::round_ties_even),
+    ];
+    functions.into_iter().find(|&(known, _)| known == routine).map(|(_, function)| function(real))
+}

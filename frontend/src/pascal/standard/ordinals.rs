@@ -1,0 +1,185 @@
+//! The standard subprograms of ordinal values, types and sets, and those that end a run.
+
+use tercet_ir::{BinaryOperator, Relation, Type, Value};
+use tercet_runtime::library::basic;
+use tercet_runtime::library::pascal::checks;
+
+use super::Use;
+use crate::parsing::Parsed;
+use crate::pascal::operand::{Form, Operand};
+use crate::pascal::parser::Parser;
+use crate::pascal::types::{Ordinal, Shape, TypeId};
+use crate::pascal::typing::Operator;
+use crate::tree::ExpressionKind;
+
+impl Parser<'_> {
+    /// An ordinal value as the integer that it is stored as.
+    fn ordinal_number(&mut self, value: Operand) -> Parsed<Operand> {
+        self.require_ordinal(&value)?;
+        let ((low, high), span) = (self.machine(&value).range(), value.span);
+        Ok(self.retyped(value, self.types.integer_for(low, high).unwrap_or(TypeId::INT64), span))
+    }
+
+    pub(super) fn ord(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [value] = call.take();
+        self.ordinal_number(value)
+    }
+
+    pub(super) fn chr(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [code] = call.take();
+        self.require(&code, TypeId::INT64)?;
+        Ok(self.retyped(code, TypeId::CHAR, call.span))
+    }
+
+    /// `succ` and `pred`, which stay in their argument's type.
+    pub(super) fn neighbour(&mut self, mut call: Use, operator: Operator) -> Parsed<Operand> {
+        let [value] = call.take();
+        let is_exact = value.known().is_some() && self.types.is_integer(value.ty);
+        let (ty, number, one) =
+            (value.ty, self.ordinal_number(value)?, self.integer_literal(1, call.span));
+        let next = self.operate(operator, number, one, call.span)?;
+        Ok(if is_exact { next } else { self.retyped(next, ty, call.span) })
+    }
+
+    /// `inc` and `dec`.
+    pub(super) fn increment(&mut self, mut call: Use, operator: Operator) -> Parsed<Operand> {
+        let ([target], span) = (call.take(), call.span);
+        let amount = call.arguments.pop().unwrap_or_else(|| self.integer_literal(1, span));
+        self.require(&amount, TypeId::INT64)?;
+        let effect = self.modify(target, span, |this, current| {
+            if this.types.is_integer(current.ty)
+                || matches!(this.shape(&current), Shape::Pointer(_))
+            {
+                return this.operate(operator, current, amount, span);
+            }
+            let (ty, number) = (current.ty, this.ordinal_number(current)?);
+            Ok(Operand { ty, ..this.operate(operator, number, amount, span)? })
+        })?;
+        Ok(self.action([effect], span))
+    }
+
+    pub(super) fn odd(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [value] = call.take();
+        self.require(&value, TypeId::INT64)?;
+        let [one, zero] = [1, 0].map(|number| self.integer_literal(number, call.span));
+        let bit = self.operate(Operator::And, value, one, call.span)?;
+        self.compare(Relation::NotEqual, bit, zero, call.span)
+    }
+
+    /// `hi` and `lo`.
+    pub(super) fn half(&mut self, mut call: Use, is_upper: bool) -> Parsed<Operand> {
+        let [value] = call.take();
+        self.require(&value, TypeId::INT64)?;
+        let bits = self.machine(&value).size() * u8::BITS / 2;
+        let [shift, mask] = [if is_upper { bits.into() } else { 0 }, (1 << bits) - 1]
+            .map(|number| self.integer_literal(number, call.span));
+        let shifted = self.operate(Operator::ShiftRight, value, shift, call.span)?;
+        self.operate(Operator::And, shifted, mask, call.span)
+    }
+
+    /// `low` and `high`.
+    pub(super) fn bound(&mut self, mut call: Use, is_high: bool) -> Parsed<Operand> {
+        let ([whole], span) = (call.take(), call.span);
+        let ty = match self.shape(&whole) {
+            Shape::Ordinal(_) => whole.ty,
+            Shape::Array { index, .. } | Shape::Set(index) => index,
+            Shape::ShortString { capacity } => {
+                return Ok(self.integer_literal(if is_high { capacity.into() } else { 0 }, span));
+            }
+            Shape::LongString if !is_high => return Ok(self.integer_literal(1, span)),
+            Shape::OpenArray(_) | Shape::DynamicArray(_) if !is_high => {
+                return Ok(self.integer_literal(0, span));
+            }
+            shape @ (Shape::LongString | Shape::OpenArray(_) | Shape::DynamicArray(_))
+                if !call.has_type =>
+            {
+                let mut high = self.length(whole);
+                if shape != Shape::LongString {
+                    high = self.compute_with(BinaryOperator::Subtract, high, 1, Type::I64);
+                }
+                return Ok(Operand::value(high, TypeId::INT64, span));
+            }
+            _ => return Err(self.mismatch(&whole, "an ordinal type, an array or a string")),
+        };
+        let Ordinal { low, high, .. } = self.require_ordinal(&Operand { ty, ..whole })?;
+        let number = if is_high { high } else { low };
+        Ok(if self.types.is_integer(ty) {
+            self.integer_literal(number, span)
+        } else {
+            self.literal(number as Value, ty, span)
+        })
+    }
+
+    pub(super) fn size_of(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [whole] = call.take();
+        let Shape::OpenArray(element) = self.shape(&whole) else {
+            return Ok(self.literal(
+                self.types[whole.ty].layout.size.into(),
+                TypeId::INT64,
+                call.span,
+            ));
+        };
+        let count = self.length(whole);
+        let size = self.compute_with(
+            BinaryOperator::Multiply,
+            count,
+            self.types[element].layout.size.into(),
+            Type::I64,
+        );
+        Ok(Operand::value(size, TypeId::INT64, call.span))
+    }
+
+    /// `default(type)`, which is all zeros.
+    pub(super) fn default_value(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [Operand { ty, span, .. }] = call.take();
+        if !call.has_type {
+            return Err(self.error(span, "expected the name of a type"));
+        }
+        Ok(match self.types[ty].machine {
+            _ if self.types.is_set(ty) => Operand { ty, form: Form::Set(Default::default()), span },
+            Type::Block => {
+                let zeros = self.tree.declare_temporary(Type::Block, self.types[ty].layout, span);
+                Operand::value(self.tree.variable(zeros, span), ty, span)
+            }
+            _ => self.literal(0, ty, span),
+        })
+    }
+
+    /// `include` and `exclude`.
+    pub(super) fn include(&mut self, mut call: Use, includes: bool) -> Parsed<Operand> {
+        let [set, member] = call.take();
+        let (element, set) = (self.require_set(&set)?, self.writable(&set)?);
+        let member = self.scalar(member, element)?;
+        let changed = self.change_member(set, member, includes);
+        Ok(self.action([changed], call.span))
+    }
+
+    pub(super) fn halt(&mut self, mut call: Use) -> Parsed<Operand> {
+        if call.arguments.is_empty() {
+            call.arguments.push(self.integer_literal(0, call.span));
+        }
+        self.library_call(&basic::EXIT, &[TypeId::INT64], TypeId::NOTHING, call)
+    }
+
+    /// An assertion is checked only under `{$C+}`.
+    pub(super) fn assert(&mut self, mut call: Use) -> Parsed<Operand> {
+        let ([condition], span) = (call.take(), call.span);
+        let message = call.arguments.pop().unwrap_or_else(|| self.text_literal(Vec::new(), span));
+        let (condition, message) =
+            (self.scalar(condition, TypeId::BOOLEAN)?, self.text_argument(message)?);
+        let fails = self.tree.expression(ExpressionKind::Not(condition), Type::U8, span);
+        let check = self
+            .switches()
+            .checks_assertions
+            .then(|| self.fail_if(fails, &checks::ASSERTION_FAILED, vec![message], span));
+        Ok(self.action(check, span))
+    }
+
+    /// A procedure that has nothing to do here but to evaluate its integer arguments.
+    pub(super) fn ignore(&mut self, call: Use) -> Parsed<Operand> {
+        let effects =
+            call.arguments.into_iter().map(|argument| self.scalar(argument, TypeId::INT64));
+        let effects = effects.collect::<Parsed<Vec<_>>>()?;
+        Ok(self.action(effects, call.span))
+    }
+}

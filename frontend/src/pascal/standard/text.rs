@@ -1,0 +1,167 @@
+//! The standard subprograms of strings.
+
+use tercet_ir::{BinaryOperator, Relation, Type, Value};
+use tercet_runtime::Routine;
+use tercet_runtime::library::pascal::format::{self, Tag};
+use tercet_runtime::library::pascal::{output, strings};
+
+use super::Use;
+use crate::parsing::Parsed;
+use crate::pascal::operand::{Form, Operand};
+use crate::pascal::parser::Parser;
+use crate::pascal::types::TypeId;
+use crate::tree::Expression;
+
+const LETTERS: Value = 26;
+const CASE_BIT: Value = 0x20;
+
+impl Parser<'_> {
+    pub(super) fn require_string(&mut self, operand: &Operand) -> Parsed<()> {
+        if self.types.is_string(operand.ty) {
+            Ok(())
+        } else {
+            Err(self.mismatch(operand, "a string variable"))
+        }
+    }
+
+    /// The type of a string that is made from a part of `text`.
+    fn string_like(&self, text: &Operand) -> TypeId {
+        let is_long = text.ty == TypeId::LONG_STRING
+            || (self.switches().has_long_strings && self.capacity(text.ty).is_none());
+        if is_long { TypeId::LONG_STRING } else { TypeId::STRING }
+    }
+
+    /// Calls a routine that changes a string variable, with the other arguments of the call.
+    pub(super) fn edit(
+        &mut self,
+        routine: &'static Routine,
+        target: Operand,
+        parameters: &[TypeId],
+        call: Use,
+    ) -> Parsed<Operand> {
+        self.require_string(&target)?;
+        let (place, arguments) =
+            (self.writable(&target)?, self.library_arguments(call.arguments, parameters)?);
+        let edited = self.produce(routine, place, target.ty, arguments, call.span);
+        Ok(self.action([edited], call.span))
+    }
+
+    pub(super) fn copy_string(&mut self, call: Use) -> Parsed<Operand> {
+        self.check_arity(call.name, 2..=3, call.arguments.len(), None, call.span)?;
+        let ty = self.string_like(&call.arguments[0]);
+        self.library_call(&strings::COPY, &[TypeId::STRING, TypeId::INT64, TypeId::INT64], ty, call)
+    }
+
+    pub(super) fn concat(&mut self, mut call: Use) -> Parsed<Operand> {
+        call.arguments.iter().try_for_each(|part| self.require(part, TypeId::STRING))?;
+        let [first] = call.take();
+        Ok(call.arguments.into_iter().fold(first, |text, part| {
+            let span = text.span.to(part.span);
+            self.join(text, part, span)
+        }))
+    }
+
+    /// `upcase` and `lowercase`.
+    pub(super) fn change_case(&mut self, mut call: Use, to_upper: bool) -> Parsed<Operand> {
+        if !self.types.is_char(call.arguments[0].ty) {
+            let routine = if to_upper { &strings::UPPER_CASE } else { &strings::LOWER_CASE };
+            return self.library_call(
+                routine,
+                &[TypeId::STRING],
+                self.string_like(&call.arguments[0]),
+                call,
+            );
+        }
+        let ([character], span) = (call.take(), call.span);
+        if let Some(code) = character.known().map(|code| code as u8) {
+            let changed =
+                if to_upper { code.to_ascii_uppercase() } else { code.to_ascii_lowercase() };
+            return Ok(self.literal(changed.into(), TypeId::CHAR, span));
+        }
+        let character = self.built(character);
+        let (first, again) = self.twice(character);
+        let position = self.compute_with(
+            BinaryOperator::Subtract,
+            first,
+            if to_upper { b'a' } else { b'A' }.into(),
+            Type::U8,
+        );
+        let is_letter = self.test_with(position, Relation::Less, LETTERS);
+        let changed = self.compute_with(BinaryOperator::BitXor, again, CASE_BIT, Type::U8);
+        Ok(Operand::value(
+            self.choose(is_letter, [changed, again], Type::U8, span),
+            TypeId::CHAR,
+            span,
+        ))
+    }
+
+    pub(super) fn space(&mut self, mut call: Use) -> Parsed<Operand> {
+        call.arguments.insert(0, self.text_literal(vec![b' '], call.span));
+        self.library_call(
+            &strings::REPEAT_CHAR,
+            &[TypeId::CHAR, TypeId::BYTE],
+            TypeId::STRING,
+            call,
+        )
+    }
+
+    /// `binstr`, `octstr` and `hexstr`, whose digits have so many bits.
+    pub(super) fn last_digits(&mut self, mut call: Use, bits: i128) -> Parsed<Operand> {
+        call.arguments.push(self.integer_literal(bits, call.span));
+        self.library_call(&format::LAST_DIGITS, &[TypeId::INT64; 3], TypeId::STRING, call)
+    }
+
+    pub(super) fn integer_to_string(&mut self, call: Use) -> Parsed<Operand> {
+        let is_unsigned = self.machine(&call.arguments[0]) == Type::U64;
+        let (routine, ty) = if is_unsigned {
+            (&output::STR_UNSIGNED, TypeId::QWORD)
+        } else {
+            (&output::STR_INTEGER, TypeId::INT64)
+        };
+        self.library_call(routine, &[ty], TypeId::LONG_STRING, call)
+    }
+
+    /// `booltostr(truth)`, `booltostr(truth, in_words)` or `booltostr(truth, one, other)`.
+    pub(super) fn boolean_to_string(&mut self, mut call: Use) -> Parsed<Operand> {
+        if call.arguments.len() < 3 {
+            let in_words = call.arguments.drain(1..).next();
+            let in_words = in_words.map(|flag| {
+                self.require(&flag, TypeId::BOOLEAN).and_then(|()| self.require_constant(&flag))
+            });
+            let texts =
+                if in_words.transpose()? == Some(1) { ["True", "False"] } else { ["-1", "0"] };
+            call.arguments.extend(texts.map(|text| self.text_literal(text.into(), call.span)));
+        }
+        self.if_then(call)
+    }
+
+    /// `format(pattern, [value, …])`. The routine is told the kind of each value.
+    pub(super) fn format(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [pattern, list] = call.take();
+        let mut arguments = vec![self.text_argument(pattern)?];
+        let Form::List(values) = list.form else {
+            return Err(self.mismatch(&list, "values between `[` and `]`"));
+        };
+        for (value, high) in values {
+            if let Some(high) = high {
+                return Err(self.error(high.span, "`format` takes single values, not ranges"));
+            }
+            arguments.extend(self.tagged(value)?);
+        }
+        Ok(self.routine_result(&format::FORMAT, arguments, TypeId::LONG_STRING, call.span))
+    }
+
+    fn tagged(&mut self, value: Operand) -> Parsed<[Expression; 2]> {
+        let span = value.span;
+        let (tag, value) = match self.machine(&value) {
+            _ if self.types.is_text(value.ty) => (Tag::String, self.string_reference(value)),
+            _ if !self.types.is_number(value.ty) => {
+                return Err(self.mismatch(&value, "a number or a string"));
+            }
+            Type::F32 | Type::F64 => (Tag::Real, self.built(value)),
+            machine if machine.fits(Type::I32) => (Tag::Integer, self.built(value)),
+            _ => (Tag::WideInteger, self.built(value)),
+        };
+        Ok([self.integer(tag as Value, span), value])
+    }
+}

@@ -1,0 +1,284 @@
+//! The parts of variables: elements, fields, and what pointers point to.
+
+use tercet_ir::{BinaryOperator, Diagnostic, Span, Type, Value};
+use tercet_runtime::library::pascal::storage::Handle;
+use tercet_runtime::library::pascal::strings;
+
+use crate::parsing::{Parsed, Reported, nearest_name};
+use crate::pascal::operand::{Form, Operand, Origin};
+use crate::pascal::parser::Parser;
+use crate::pascal::scope::key;
+use crate::pascal::types::{Field, Ordinal, Shape, TypeId};
+use crate::tree::{Element, Expression, ExpressionKind, Length, Subscript};
+
+/// Subscripts join in one access only up to here, because each one that joins copies the others.
+const MOST_JOINED: usize = 16;
+
+/// The elements of any kind of array, side by side.
+pub struct Elements {
+    /// What has to be evaluated before the other two.
+    pub setup: Option<Expression>,
+    pub address: Expression,
+    pub count: Expression,
+}
+
+impl Parser<'_> {
+    /// `array[index]`
+    pub fn index(&mut self, array: Operand, index: Operand, span: Span) -> Parsed<Operand> {
+        match self.shape(&array) {
+            Shape::Array { index: index_type, element } => {
+                let range = self.types.ordinal(index_type).ok_or(Reported)?;
+                self.fixed_element(array, range, index, element, span)
+            }
+            Shape::ShortString { capacity } => {
+                let high = array.known_text().map_or(capacity.into(), |text| text.len() as i128);
+                self.fixed_element(
+                    array,
+                    Ordinal { base: TypeId::INT64, low: 0, high },
+                    index,
+                    TypeId::CHAR,
+                    span,
+                )
+            }
+            Shape::OpenArray(element) => {
+                let (index, length) = (self.index_value(index)?, self.open_length(&array));
+                let subscript =
+                    Subscript { index, low: 0, length: Length::Variable(length), is_checked: true };
+                let place = self.built(array.clone());
+                Ok(array.part(self.element(place, vec![subscript], element, span), element, span))
+            }
+            Shape::DynamicArray(element) => {
+                let place = self.movable_element(array, index, element, span)?;
+                Ok(Operand {
+                    ty: element,
+                    form: Form::Place(place, Origin { is_movable: true, ..Origin::HEAP }),
+                    span,
+                })
+            }
+            Shape::LongString => {
+                let place = self.movable_element(array.clone(), index, TypeId::CHAR, span)?;
+                let mut character = array.part(place, TypeId::CHAR, span);
+                if let Form::Place(_, origin) = &mut character.form {
+                    origin.is_movable = true;
+                }
+                Ok(character)
+            }
+            Shape::Pointer(Some(element)) => {
+                let (pointer, index) = (self.built(array), self.index_value(index)?);
+                let subscript =
+                    Subscript { index, low: 0, length: Length::Unknown, is_checked: false };
+                let place = self.element(pointer, vec![subscript], element, span);
+                Ok(Operand { ty: element, form: Form::Place(place, Origin::HEAP), span })
+            }
+            _ => Err(self.mismatch(&array, "an array or a string before `[`")),
+        }
+    }
+
+    fn index_value(&mut self, index: Operand) -> Parsed<Expression> {
+        if !self.types.is_integer(index.ty) {
+            return Err(self.mismatch(&index, "an integer as the index"));
+        }
+        Ok(self.built(index))
+    }
+
+    fn fixed_element(
+        &mut self,
+        array: Operand,
+        range: Ordinal,
+        index: Operand,
+        element: TypeId,
+        span: Span,
+    ) -> Parsed<Operand> {
+        if self.types.base(index.ty) != Some(range.base) {
+            let base = if range.base == TypeId::INT64 { TypeId::INTEGER } else { range.base };
+            return Err(
+                self.mismatch(&index, &format!("an index of type {}", self.types[base].name))
+            );
+        }
+        if let Some(number) = self.number(&index).filter(|&number| !range.contains(number)) {
+            let message = format!("index {number} is outside {}..{}", range.low, range.high);
+            self.report(Diagnostic::warning(index.span, message));
+        }
+        let (least, greatest) = self.machine(&index).range();
+        let is_checked = !(range.contains(least) && range.contains(greatest));
+        let (mut whole, index) = (self.built(array.clone()), self.built(index));
+        let mut subscripts = Vec::new();
+        // `a[i][j]` is `a[i, j]`, whose constant part folds as a whole.
+        if let ExpressionKind::Element(outer) = &self.tree[whole].kind
+            && outer.subscripts.len() < MOST_JOINED
+            && i128::from(outer.size) == range.count() * i128::from(self.types[element].layout.size)
+        {
+            (whole, subscripts) = (outer.array, outer.subscripts.clone());
+        }
+        let (low, length) = (range.low as Value, Length::Fixed(range.count() as Value));
+        subscripts.push(Subscript { index, low, length, is_checked });
+        Ok(array.part(self.element(whole, subscripts, element, span), element, span))
+    }
+
+    /// An element of a dynamic array, or a character of a long string or the zero at either end of it.
+    fn movable_element(
+        &mut self,
+        array: Operand,
+        index: Operand,
+        element: TypeId,
+        span: Span,
+    ) -> Parsed<Expression> {
+        let is_string = array.ty == TypeId::LONG_STRING;
+        let Elements { setup, address, mut count } = self.elements(array);
+        if is_string {
+            count =
+                self.compute_with(BinaryOperator::Add, count, strings::PADDING as Value, Type::I64);
+        }
+        let length = self.temporary_symbol(TypeId::INT64, span);
+        let variable = self.tree.variable(length, span);
+        let counted = self.tree.assign(variable, count, span);
+        let address = self.after(setup.into_iter().chain([counted]), address);
+        let index = self.index_value(index)?;
+        let subscript =
+            Subscript { index, low: 0, length: Length::Variable(length), is_checked: true };
+        Ok(self.element(address, vec![subscript], element, span))
+    }
+
+    pub fn element(
+        &mut self,
+        array: Expression,
+        subscripts: Vec<Subscript>,
+        ty: TypeId,
+        span: Span,
+    ) -> Expression {
+        let element = Element { array, subscripts, size: self.types[ty].layout.size };
+        self.tree.expression(
+            ExpressionKind::Element(Box::new(element)),
+            self.types[ty].machine,
+            span,
+        )
+    }
+
+    fn open_length(&self, array: &Operand) -> crate::tree::Symbol {
+        match array.form {
+            Form::Place(_, Origin { variable: Some(symbol), .. }) => self.open_lengths[&symbol],
+            _ => unreachable!("only a parameter is an open array"),
+        }
+    }
+
+    /// The elements of an array, or the bytes of a string, whose characters start at the second.
+    pub fn elements(&mut self, array: Operand) -> Elements {
+        if matches!(self.shape(&array), Shape::Array { .. } | Shape::OpenArray(_)) {
+            let count = self.length(array.clone());
+            return Elements { setup: None, address: self.address(array), count };
+        }
+        let (is_short, block) = (self.capacity(array.ty).is_some(), self.built(array));
+        let (setup, handle) = self.pinned(block);
+        if is_short {
+            return Elements {
+                setup,
+                address: self.address_of(handle),
+                count: self.inside(handle, "length", 0, Type::U8),
+            };
+        }
+        let data = self.inside(handle, "data", Handle::DATA_OFFSET, Type::U32);
+        let count = self.inside(handle, "length", Handle::LENGTH_OFFSET, Type::U32);
+        Elements { setup, address: self.tree.convert(data, Type::Address), count }
+    }
+
+    /// How many elements an array has, or how many characters a string has.
+    pub fn length(&mut self, whole: Operand) -> Expression {
+        let (name, offset, machine) = match self.shape(&whole) {
+            Shape::Array { index, .. } => {
+                return self.integer(
+                    self.types.ordinal(index).map_or(0, Ordinal::count) as Value,
+                    whole.span,
+                );
+            }
+            Shape::OpenArray(_) => return self.tree.variable(self.open_length(&whole), whole.span),
+            Shape::ShortString { .. } => ("length", 0, Type::U8),
+            _ => ("length", Handle::LENGTH_OFFSET, Type::U32),
+        };
+        let block = self.built(whole);
+        self.inside(block, name, offset, machine)
+    }
+
+    /// `record.name`
+    pub fn field(&mut self, record: Operand, name: Span, span: Span) -> Parsed<Operand> {
+        match self.shape(&record) {
+            Shape::Record => {}
+            Shape::Pointer(Some(_)) if self.switches().mode.is_borland() => {
+                let pointer = record.span;
+                let record = self.dereference(record, pointer)?;
+                self.require_record(&record)?;
+                return self.field(record, name, span);
+            }
+            Shape::Pointer(Some(_)) => {
+                let help = format!(
+                    "follow the pointer first: `{}^.{}`",
+                    self.quote(record.span),
+                    self.quote(name)
+                );
+                return Err(self.mismatch_with_help(&record, "a record before `.`", Some(&help)));
+            }
+            _ => return Err(self.mismatch(&record, "a record before `.`")),
+        }
+        let field = self.require_field(record.ty, name)?;
+        Ok(self.select(record, field, span))
+    }
+
+    pub fn require_record(&mut self, operand: &Operand) -> Parsed<()> {
+        if self.shape(operand) == Shape::Record {
+            Ok(())
+        } else {
+            Err(self.mismatch(operand, "a record"))
+        }
+    }
+
+    pub fn require_field(&mut self, record: TypeId, name: Span) -> Parsed<Field> {
+        self.field_named(record, &key(self.text(name))).ok_or_else(|| {
+            let message =
+                format!("`{}` is not a field of {}", self.quote(name), self.types[record].name);
+            let help = nearest_name(self.text(name), self.field_names(record))
+                .map(|near| format!("did you mean `{near}`?"));
+            self.report(Diagnostic { help, ..Diagnostic::error(name, message) })
+        })
+    }
+
+    pub fn field_named(&self, record: TypeId, key: &str) -> Option<Field> {
+        let record = self.types.records.get(&record)?;
+        Some(record.fields[*record.indices.get(key)?])
+    }
+
+    pub fn field_names(&self, record: TypeId) -> impl Iterator<Item = &str> {
+        let fields = self.types.records.get(&record).into_iter().flat_map(|record| &record.fields);
+        fields.map(|field| &self.tree.names[field.name])
+    }
+
+    pub fn select(&mut self, record: Operand, field: Field, span: Span) -> Operand {
+        let kind = ExpressionKind::Field {
+            record: self.built(record.clone()),
+            name: field.name,
+            offset: field.offset,
+        };
+        record.part(self.tree.expression(kind, self.types[field.ty].machine, span), field.ty, span)
+    }
+
+    /// `pointer^`
+    pub fn dereference(&mut self, pointer: Operand, span: Span) -> Parsed<Operand> {
+        let ty = match self.shape(&pointer) {
+            Shape::Pointer(target) => target.unwrap_or(TypeId::BYTE),
+            _ => return Err(self.mismatch(&pointer, "a pointer before `^`")),
+        };
+        let pointer = self.built(pointer);
+        Ok(Operand {
+            ty,
+            form: Form::Place(self.pointed_to(pointer, ty, span), Origin::HEAP),
+            span,
+        })
+    }
+
+    /// `@variable`
+    pub fn take_address(&mut self, variable: Operand, span: Span) -> Parsed<Operand> {
+        let Form::Place(place, origin) = variable.form else {
+            return Err(self.complain(&variable, "only a variable or a subprogram has an address"));
+        };
+        self.note_write(origin);
+        Ok(Operand::value(self.address_of(place), TypeId::POINTER, span))
+    }
+}

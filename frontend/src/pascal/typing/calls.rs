@@ -1,0 +1,296 @@
+//! Calls of the program's own subprograms.
+//!
+//! A block is passed by its address, and the callee copies it if it has to. An open array is its
+//! address and its length. A block result goes to a temporary whose address is the last argument.
+
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use tercet_ir::{Diagnostic, Signature, Span, Type};
+
+use crate::parsing::{Parsed, Reported};
+use crate::pascal::operand::{Form, Operand};
+use crate::pascal::parser::Parser;
+use crate::pascal::scope::{Heading, Parameter, Passing, Subprogram};
+use crate::pascal::types::{Shape, TypeId};
+use crate::tree::{Callee, Expression, ExpressionKind};
+
+impl Heading {
+    fn arity(&self) -> RangeInclusive<usize> {
+        self.parameters.iter().filter(|parameter| parameter.default.is_none()).count()
+            ..=self.parameters.len()
+    }
+}
+
+impl Parser<'_> {
+    /// Calls the subprogram that the name at `name` stands for, or the best of several.
+    pub fn call(
+        &mut self,
+        overloads: &[Subprogram],
+        name: Span,
+        arguments: Vec<Operand>,
+        span: Span,
+    ) -> Parsed<Operand> {
+        let chosen = match overloads {
+            [only] => only,
+            _ if arguments.iter().any(|argument| argument.ty == TypeId::INVALID) => {
+                return Err(Reported);
+            }
+            _ => {
+                let costs = overloads
+                    .iter()
+                    .filter_map(|each| Some((self.cost(&each.heading, &arguments)?, each)));
+                let message = format!("no version of `{}` takes these arguments", self.quote(name));
+                costs.min_by_key(|&(cost, _)| cost).ok_or_else(|| self.error(span, message))?.1
+            }
+        };
+        let declared = self.tree.functions[chosen.function].span;
+        self.check_arity(name, chosen.heading.arity(), arguments.len(), Some(declared), span)?;
+        let is_recursive = chosen.function == self.tree.current;
+        let result =
+            self.invoke(Callee::Function(chosen.function), &chosen.heading, arguments, span);
+        if !self.contained.contains(&chosen.function) {
+            self.block.writes_outside |= !is_recursive;
+            self.last_writing_call = span.end;
+        }
+        result
+    }
+
+    /// Calls the subprogram that a variable holds.
+    pub fn call_through(
+        &mut self,
+        variable: Operand,
+        arguments: Vec<Operand>,
+        span: Span,
+    ) -> Parsed<Operand> {
+        let Some(heading) = self.types.headings.get(&variable.ty).cloned() else {
+            let message =
+                format!("`{}` is not a procedure or a function", self.quote(variable.span));
+            return Err(self.complain(&variable, message));
+        };
+        self.check_arity(variable.span, heading.arity(), arguments.len(), None, span)?;
+        let callee =
+            Callee::Pointer { pointer: self.built(variable), signature: self.signature(&heading) };
+        let result = self.invoke(callee, &heading, arguments, span);
+        (self.block.writes_outside, self.last_writing_call) = (true, span.end);
+        result
+    }
+
+    /// `@name`
+    pub fn subprogram_value(&mut self, subprogram: &Subprogram, span: Span) -> Parsed<Operand> {
+        let function = &self.tree.functions[subprogram.function];
+        if function.level > 1 {
+            return Err(self.error(span, "a nested subprogram cannot be used as a value"));
+        }
+        let ty = self
+            .types
+            .add(Shape::Procedure, format!("the address of `{}`", &self.tree.names[function.name]));
+        self.types.headings.insert(ty, Rc::clone(&subprogram.heading));
+        Ok(Operand::value(
+            self.tree.expression(
+                ExpressionKind::Function(subprogram.function),
+                Type::Address,
+                span,
+            ),
+            ty,
+            span,
+        ))
+    }
+
+    pub fn check_arity(
+        &mut self,
+        name: Span,
+        arity: RangeInclusive<usize>,
+        given: usize,
+        declared: Option<Span>,
+        span: Span,
+    ) -> Parsed<()> {
+        let (least, most) = (*arity.start(), *arity.end());
+        let (bound, count) = match given {
+            _ if arity.contains(&given) => return Ok(()),
+            _ if least == most => ("", least),
+            _ if given < least => ("at least ", least),
+            _ => ("at most ", most),
+        };
+        let plural = if count == 1 { "" } else { "s" };
+        let message = format!(
+            "`{}` takes {bound}{count} argument{plural}, but is given {given}",
+            self.quote(name)
+        );
+        let related =
+            declared.map(|declared| (declared, "declared here".to_owned())).into_iter().collect();
+        Err(self.report(Diagnostic { related, ..Diagnostic::error(span, message) }))
+    }
+
+    pub fn is_passed_by_address(&self, parameter: &Parameter) -> bool {
+        parameter.passing == Passing::Reference
+            || self.types[parameter.denoted.ty].machine == Type::Block
+    }
+
+    pub fn signature(&self, heading: &Heading) -> Signature {
+        let mut parameters = Vec::new();
+        for parameter in &heading.parameters {
+            let data = &self.types[parameter.denoted.ty];
+            parameters.push(if self.is_passed_by_address(parameter) {
+                Type::Address
+            } else {
+                data.machine
+            });
+            parameters.extend(matches!(data.shape, Shape::OpenArray(_)).then_some(Type::I64));
+        }
+        match self.types[heading.result.ty].machine {
+            Type::Block => Signature {
+                parameters: [parameters, vec![Type::Address]].concat(),
+                result: Type::Void,
+            },
+            result => Signature { parameters, result },
+        }
+    }
+
+    pub fn are_same_parameters(&self, one: &Heading, other: &Heading) -> bool {
+        one.parameters.len() == other.parameters.len()
+            && one
+                .parameters
+                .iter()
+                .zip(&other.parameters)
+                .all(|(one, other)| self.types.are_same(one.denoted.ty, other.denoted.ty))
+    }
+
+    pub fn are_same_headings(&self, one: &Heading, other: &Heading) -> bool {
+        self.are_same_parameters(one, other)
+            && self.types.are_same(one.result.ty, other.result.ty)
+            && one
+                .parameters
+                .iter()
+                .zip(&other.parameters)
+                .all(|(one, other)| one.passing == other.passing)
+    }
+
+    /// How far the arguments are from what a heading wants, if they suit it at all.
+    fn cost(&self, heading: &Heading, arguments: &[Operand]) -> Option<u32> {
+        const NARROWING: u32 = 16;
+        const OTHER_KIND: u32 = 64;
+        let costs = heading.parameters.iter().zip(arguments).map(|(parameter, argument)| {
+            let ty = parameter.denoted.ty;
+            let (wanted, found) = (&self.types[ty], &self.types[argument.ty]);
+            let distance = 1 + wanted.machine.size().abs_diff(found.machine.size());
+            match (wanted.shape, found.shape) {
+                _ if self.types.are_same(ty, argument.ty) => Some(0),
+                _ if parameter.passing == Passing::Reference => {
+                    self.can_stand_for(argument, ty).then_some(1)
+                }
+                _ if !self.suits(argument, ty) => None,
+                (Shape::Ordinal(_), Shape::Ordinal(range))
+                    if self.types.holds(ty, range.low, range.high) =>
+                {
+                    Some(distance)
+                }
+                (Shape::Real, Shape::Real) if found.machine.fits(wanted.machine) => Some(distance),
+                (Shape::Ordinal(_), _) | (Shape::Real, Shape::Real) => Some(NARROWING + distance),
+                _ => Some(OTHER_KIND + distance),
+            }
+        });
+        heading.arity().contains(&arguments.len()).then(|| costs.sum())?
+    }
+
+    /// Whether a variable can be passed as a `var` parameter of type `ty`.
+    fn can_stand_for(&self, variable: &Operand, ty: TypeId) -> bool {
+        match (self.types[ty].shape, self.shape(variable)) {
+            (Shape::ShortString { .. }, Shape::ShortString { .. }) => true,
+            (Shape::OpenArray(_) | Shape::Pointer(_) | Shape::Procedure, found) => {
+                self.suits(variable, ty) && !matches!(found, Shape::List | Shape::Nil)
+            }
+            _ => self.types.are_same(ty, variable.ty),
+        }
+    }
+
+    fn invoke(
+        &mut self,
+        callee: Callee,
+        heading: &Heading,
+        arguments: Vec<Operand>,
+        span: Span,
+    ) -> Parsed<Operand> {
+        let (mut given, mut values, mut outcome) = (arguments.into_iter(), Vec::new(), Ok(()));
+        for parameter in &heading.parameters {
+            let default = |this: &mut Self| {
+                parameter
+                    .default
+                    .clone()
+                    .map(|(ty, constant)| this.constant_operand(ty, constant, span))
+            };
+            let argument = given.next().or_else(|| default(self)).ok_or(Reported)?;
+            outcome = self.pass(argument, parameter, &mut values).and(outcome);
+        }
+        outcome?;
+        let ty = heading.result.ty;
+        if self.types[ty].machine != Type::Block {
+            return Ok(Operand::value(self.tree.call(callee, values, span), ty, span));
+        }
+        let result = self.temporary(ty, span);
+        values.push(self.address_of(result));
+        let call = self.tree.call(callee, values, span);
+        Ok(Operand::value(self.after([call], result), ty, span))
+    }
+
+    fn pass(
+        &mut self,
+        mut argument: Operand,
+        parameter: &Parameter,
+        values: &mut Vec<Expression>,
+    ) -> Parsed<()> {
+        let ty = parameter.denoted.ty;
+        if parameter.passing == Passing::Reference {
+            self.writable(&argument)?;
+            if !self.can_stand_for(&argument, ty) {
+                let wanted = format!(
+                    "a variable of exactly type {}",
+                    &self.tree.names[parameter.denoted.spelling]
+                );
+                return Err(self.mismatch(&argument, &wanted));
+            }
+        } else {
+            self.require(&argument, ty)?;
+        }
+        if parameter.passing == Passing::Value {
+            argument = self.protected(argument);
+        }
+        let value = match self.types[ty].shape {
+            Shape::OpenArray(element) => {
+                let elements = self.elements_of(argument, element);
+                values.push(self.after(elements.setup, elements.address));
+                elements.count
+            }
+            _ if parameter.passing == Passing::Reference => self.address(argument),
+            _ if self.types[ty].machine != Type::Block => self.converted(argument, ty),
+            _ => {
+                let block = self.as_block(argument, ty);
+                self.address_of(block)
+            }
+        };
+        values.push(value);
+        Ok(())
+    }
+
+    /// A value that suits a block type as one of that type, copied only if it is stored differently.
+    fn as_block(&mut self, mut value: Operand, ty: TypeId) -> Expression {
+        if value.known().is_some() && self.types.is_string(ty) {
+            value = self.as_string(value);
+        }
+        let longest = if let Form::Text(text) = &value.form {
+            u8::try_from(text.len()).ok()
+        } else {
+            self.capacity(value.ty)
+        };
+        match self.types[ty].shape {
+            Shape::Set(_) => self.as_set(value, ty),
+            Shape::ShortString { capacity }
+                if longest.is_some_and(|longest| longest <= capacity) =>
+            {
+                self.built(value)
+            }
+            _ if self.types.are_same(value.ty, ty) => self.built(value),
+            _ => self.copied(value, ty),
+        }
+    }
+}

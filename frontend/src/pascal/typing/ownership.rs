@@ -1,0 +1,131 @@
+//! Copying and releasing blocks, which may own long strings and dynamic arrays in the heap.
+
+use tercet_ir::{Span, Type, Value};
+use tercet_runtime::library::pascal::storage::{self, Run};
+
+use super::access::Elements;
+use crate::pascal::operand::{Form, Operand};
+use crate::pascal::parser::Parser;
+use crate::pascal::types::{Ordinal, Shape, TypeId};
+use crate::tree::{Expression, ExpressionKind, Symbol};
+
+impl Parser<'_> {
+    pub fn is_owner(&self, ty: TypeId) -> bool {
+        !self.types[ty].owned.is_empty()
+    }
+
+    /// Has a local variable released when its block ends, if it can own anything.
+    pub fn note_owner(&mut self, symbol: Symbol, ty: TypeId) {
+        if self.is_owner(ty) {
+            self.block.owners.push((symbol, ty));
+        }
+    }
+
+    /// The address of the map of what a type owns, or nil.
+    fn map(&mut self, ty: TypeId, span: Span) -> Expression {
+        if !self.is_owner(ty) {
+            return self.tree.constant(0, Type::Address, span);
+        }
+        let data = &self.types[ty];
+        self.table(&format!("map of {}", data.name), Run::encode(&data.owned), span)
+    }
+
+    /// The address of constant bytes, which listings show by what they are.
+    pub fn table(&mut self, description: &str, bytes: Vec<u8>, span: Span) -> Expression {
+        let symbol = self.tree.declare_literal(&format!("\"{description}\""), bytes, span);
+        let table = self.tree.variable(symbol, span);
+        self.address_of(table)
+    }
+
+    /// The size and the map of a type, as routines take them.
+    pub fn size_and_map(&mut self, ty: TypeId, span: Span) -> [Expression; 2] {
+        [self.integer(self.types[ty].layout.size.into(), span), self.map(ty, span)]
+    }
+
+    pub fn copy_block(
+        &mut self,
+        target: Expression,
+        source: Expression,
+        ty: TypeId,
+        span: Span,
+    ) -> Expression {
+        if !self.is_owner(ty) {
+            let copy = ExpressionKind::Copy { target, source, size: self.types[ty].layout.size };
+            return self.tree.expression(copy, Type::Void, span);
+        }
+        let arguments =
+            [[self.address_of(target), self.address_of(source)], self.size_and_map(ty, span)];
+        self.tree.call_routine(&storage::COPY_OWNED, arguments.concat(), span)
+    }
+
+    pub fn release(&mut self, place: Expression, ty: TypeId, span: Span) -> Expression {
+        let arguments = vec![self.address_of(place), self.map(ty, span)];
+        self.tree.call_routine(&storage::RELEASE, arguments, span)
+    }
+
+    /// Makes a dynamic array a new one, with the elements of another array, of a list or of nil.
+    pub fn store_elements(
+        &mut self,
+        array: Expression,
+        element: TypeId,
+        source: Operand,
+        span: Span,
+    ) -> Expression {
+        let elements = self.elements_of(source, element);
+        self.new_array(array, element, elements, span)
+    }
+
+    pub fn new_array(
+        &mut self,
+        array: Expression,
+        element: TypeId,
+        elements: Elements,
+        span: Span,
+    ) -> Expression {
+        let [size, map] = self.size_and_map(element, span);
+        let arguments = vec![
+            self.address_of(array),
+            size,
+            map,
+            self.after(elements.setup, elements.address),
+            elements.count,
+        ];
+        self.tree.call_routine(&storage::COPY_ARRAY, arguments, span)
+    }
+
+    /// As [`elements`](Self::elements), but a list is first made an array, and nil is an empty one.
+    pub fn elements_of(&mut self, source: Operand, element: TypeId) -> Elements {
+        let span = source.span;
+        match source.form {
+            Form::List(items) if !items.is_empty() => {
+                let ty = self.array_type(items.len() as i128, element);
+                let (array, size) = (self.temporary(ty, span), self.types[element].layout.size);
+                let stores = items.into_iter().zip(0u32..).map(|((item, _), index)| {
+                    let place = self.inside(
+                        array,
+                        "item",
+                        index.saturating_mul(size),
+                        self.types[element].machine,
+                    );
+                    self.store(place, element, item, span)
+                });
+                let stores: Vec<_> = stores.collect();
+                let array = self.after(stores, array);
+                self.elements(Operand::value(array, ty, span))
+            }
+            Form::List(_) | Form::Known(..) => Elements {
+                setup: None,
+                address: self.tree.constant(0, Type::Address, span),
+                count: self.integer(0, span),
+            },
+            _ => self.elements(source),
+        }
+    }
+
+    /// `array [0..count - 1] of element`
+    fn array_type(&mut self, count: i128, element: TypeId) -> TypeId {
+        let range = Ordinal { base: TypeId::INT64, low: 0, high: count - 1 };
+        let index = self.types.add(Shape::Ordinal(range), format!("0..{}", range.high as Value));
+        self.types.add_array(index, element)
+    }
+}

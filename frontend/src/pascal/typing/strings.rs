@@ -1,0 +1,248 @@
+//! Strings: literals, joining, and how the library is given them.
+
+use tercet_ir::{Span, Type, UnaryOperator, Value};
+use tercet_runtime::Routine;
+use tercet_runtime::library::pascal::strings;
+
+use crate::parsing::Parsed;
+use crate::pascal::operand::{Form, Operand};
+use crate::pascal::parser::Parser;
+use crate::pascal::types::{Shape, TypeId};
+use crate::tree::{Expression, ExpressionKind};
+
+/// Constants are joined at compile time up to this length.
+const LONGEST_CONSTANT: usize = 1 << 16;
+
+impl Parser<'_> {
+    /// The place of a constant short string.
+    pub fn string_literal(&mut self, text: &[u8], span: Span) -> Expression {
+        let mut quoted = String::from('"');
+        for character in self.file.decode(text).chars() {
+            match character {
+                '"' | '\\' | '\n' | '\r' | '\t' => quoted.extend(character.escape_default()),
+                _ if character.is_ascii_control() => {
+                    quoted.push_str(&format!("\\x{:02x}", character as u8))
+                }
+                _ => quoted.push(character),
+            }
+        }
+        quoted.push('"');
+        let symbol = self.tree.declare_literal(&quoted, [&[text.len() as u8], text].concat(), span);
+        self.tree.variable(symbol, span)
+    }
+
+    /// A character, an array of them or a string, as a string.
+    pub fn as_string(&mut self, text: Operand) -> Operand {
+        let span = text.span;
+        match self.shape(&text) {
+            Shape::Ordinal(_) if let Some(text) = text.known_text() => {
+                Operand { ty: TypeId::STRING, form: Form::Text(text), span }
+            }
+            Shape::Ordinal(_) => Operand::value(
+                self.copied(text, TypeId::ONE_CHAR_STRING),
+                TypeId::ONE_CHAR_STRING,
+                span,
+            ),
+            Shape::Array { index, .. } => {
+                let range = self.types.ordinal(index);
+                let is_long = range.is_some_and(|range| range.count() > u8::MAX.into());
+                let elements = self.elements(text);
+                let ends_at_zero =
+                    self.integer(range.is_some_and(|range| range.low == 0).into(), span);
+                let form = Form::Produced(
+                    &strings::FROM_ARRAY,
+                    vec![elements.address, elements.count, ends_at_zero],
+                );
+                Operand {
+                    ty: if is_long { TypeId::LONG_STRING } else { TypeId::STRING },
+                    form,
+                    span,
+                }
+            }
+            _ => text,
+        }
+    }
+
+    /// Checks that an operand is text, and gives it as a routine takes it.
+    pub fn text_argument(&mut self, text: Operand) -> Parsed<Expression> {
+        self.require(&text, TypeId::STRING)?;
+        Ok(self.string_reference(text))
+    }
+
+    pub fn string_reference(&mut self, text: Operand) -> Expression {
+        let string = self.as_string(text);
+        let ty = string.ty;
+        let place = self.built(string);
+        self.reference_to(place, ty)
+    }
+
+    /// A short string's address, or the complement of a long one's.
+    fn reference_to(&mut self, place: Expression, ty: TypeId) -> Expression {
+        let address = self.address_of(place);
+        if ty != TypeId::LONG_STRING {
+            return address;
+        }
+        self.tree.expression(
+            ExpressionKind::Unary(UnaryOperator::Complement, address),
+            Type::Address,
+            self.tree[place].span,
+        )
+    }
+
+    /// Calls a routine that changes the string at `place`.
+    pub fn produce(
+        &mut self,
+        routine: &'static Routine,
+        place: Expression,
+        ty: TypeId,
+        arguments: Vec<Expression>,
+        span: Span,
+    ) -> Expression {
+        let target = vec![
+            self.reference_to(place, ty),
+            self.integer(self.capacity(ty).unwrap_or(0).into(), span),
+        ];
+        self.tree.call_routine(routine, [target, arguments].concat(), span)
+    }
+
+    pub fn capacity(&self, ty: TypeId) -> Option<u8> {
+        if let Shape::ShortString { capacity } = self.types[ty].shape {
+            Some(capacity)
+        } else {
+            None
+        }
+    }
+
+    pub fn store_string(
+        &mut self,
+        place: Expression,
+        ty: TypeId,
+        value: Operand,
+        span: Span,
+    ) -> Expression {
+        let capacity = self.capacity(ty).map(usize::from);
+        if capacity.is_some() && self.types.is_char(value.ty) && value.known().is_none() {
+            let (found, place) = self.pinned(place);
+            let [length, first] = [("length", 0), ("first", 1)]
+                .map(|(name, offset)| self.inside(place, name, offset, Type::U8));
+            let (character, one) = (self.built(value), self.integer(1, span));
+            let (stored, counted) =
+                (self.tree.assign(first, character, span), self.tree.assign(length, one, span));
+            return self.after(found.into_iter().chain([stored]), counted);
+        }
+        let value = self.as_string(value);
+        let (routine, arguments) = match value.form {
+            Form::Text(text) if let Some(capacity) = capacity => {
+                let text = &text[..text.len().min(capacity)];
+                let (source, size) = (self.string_literal(text, value.span), text.len() as u32 + 1);
+                return self.tree.expression(
+                    ExpressionKind::Copy { target: place, source, size },
+                    Type::Void,
+                    span,
+                );
+            }
+            Form::Text(_) if value.ty == TypeId::LONG_STRING => {
+                (&strings::CONCAT, self.parts(value))
+            }
+            Form::Produced(routine, arguments) => self.appending(place, routine, arguments),
+            _ => (&strings::ASSIGN, vec![self.string_reference(value)]),
+        };
+        self.produce(routine, place, ty, arguments, span)
+    }
+
+    /// `s := s + c` is common enough to have a routine of its own, which needs no string for `c`.
+    fn appending(
+        &self,
+        target: Expression,
+        routine: &'static Routine,
+        arguments: Vec<Expression>,
+    ) -> (&'static Routine, Vec<Expression>) {
+        if *routine == strings::CONCAT
+            && let [first, second] = arguments[..]
+            && let Some(&character) = self.characters.get(&second)
+            && !self.tree[character].may_write
+            && self.refers_to(first, target)
+        {
+            return (&strings::APPEND_CHAR, vec![character]);
+        }
+        (routine, arguments)
+    }
+
+    /// Whether a routine's argument is the string variable at `place`.
+    fn refers_to(&self, mut reference: Expression, place: Expression) -> bool {
+        use ExpressionKind::*;
+        if let Unary(UnaryOperator::Complement, address) = self.tree[reference].kind {
+            reference = address;
+        }
+        let (one, other) = match (&self.tree[reference].kind, &self.tree[place].kind) {
+            (&AddressOf(variable), _) => (variable, place),
+            (_, &Dereference(pointer)) => (reference, pointer),
+            _ => return false,
+        };
+        matches!((&self.tree[one].kind, &self.tree[other].kind), (Variable(one), Variable(other)) if one == other)
+    }
+
+    /// Fills an array of characters from a string.
+    pub fn store_characters(
+        &mut self,
+        array: Expression,
+        ty: TypeId,
+        value: Operand,
+        span: Span,
+    ) -> Expression {
+        let size = self.types[ty].layout.size as Value;
+        let arguments =
+            vec![self.address_of(array), self.integer(size, span), self.string_reference(value)];
+        self.tree.call_routine(&strings::TO_ARRAY, arguments, span)
+    }
+
+    /// `left + right`, which is long if either is. Under `{$H+}`, so is any without a short variable.
+    pub fn join(&mut self, mut left: Operand, right: Operand, span: Span) -> Operand {
+        if let Some(end) = right.known_text() {
+            if left.known().is_some() {
+                left = self.as_string(left);
+            }
+            match left.form {
+                Form::Text(mut text) if text.len() + end.len() <= LONGEST_CONSTANT => {
+                    text.extend(end);
+                    return self.text_literal(text, span);
+                }
+                _ => {}
+            }
+        }
+        let is_short = |side: &Operand| {
+            self.capacity(side.ty).is_some() && !matches!(side.form, Form::Text(_))
+        };
+        let is_long = [left.ty, right.ty].contains(&TypeId::LONG_STRING)
+            || (self.switches().has_long_strings && !is_short(&left) && !is_short(&right));
+        let left = self.protected(left);
+        let mut parts = self.parts(left);
+        parts.extend(self.parts(right));
+        Operand {
+            ty: if is_long { TypeId::LONG_STRING } else { TypeId::STRING },
+            form: Form::Produced(&strings::CONCAT, parts),
+            span,
+        }
+    }
+
+    /// The strings that make up a text when they are joined.
+    pub fn parts(&mut self, text: Operand) -> Vec<Expression> {
+        match text.form {
+            Form::Produced(routine, parts) if *routine == strings::CONCAT => parts,
+            Form::Text(long) if text.ty == TypeId::LONG_STRING => {
+                let literals = long.chunks(u8::MAX.into()).map(|piece| {
+                    let literal = self.string_literal(piece, text.span);
+                    self.address_of(literal)
+                });
+                literals.collect()
+            }
+            _ if self.types.is_char(text.ty) => {
+                let (character, reference) =
+                    (self.built(text.clone()), self.string_reference(text));
+                self.characters.insert(reference, character);
+                vec![reference]
+            }
+            _ => vec![self.string_reference(text)],
+        }
+    }
+}
