@@ -3,6 +3,7 @@
 //! Any other directive only tunes Free Pascal's own output, and is passed over.
 
 use rustc_hash::FxHashSet;
+use tercet_ir::Span;
 
 /// What `{$IFDEF}` finds defined from the start.
 const PREDEFINED: &[&str] = &["fpc", "unix", "linux", "cpu64", "ver3"];
@@ -51,8 +52,15 @@ pub struct Directives {
     switches: Switches,
     history: SwitchHistory,
     defined: FxHashSet<String>,
-    /// For each open `{$IFDEF}`, whether the text around it is read, and whether its own is.
-    conditions: Vec<(bool, bool)>,
+    conditions: Vec<Condition>,
+}
+
+/// An open `{$IFDEF}`.
+struct Condition {
+    span: Span,
+    /// Whether the text around it is read.
+    is_reached: bool,
+    holds: bool,
 }
 
 impl Directives {
@@ -72,7 +80,11 @@ impl Directives {
     }
 
     pub fn is_active(&self) -> bool {
-        self.conditions.last().is_none_or(|&(outer, own)| outer && own)
+        self.conditions.last().is_none_or(|condition| condition.is_reached && condition.holds)
+    }
+
+    pub fn unclosed(&self) -> Option<Span> {
+        self.conditions.last().map(|condition| condition.span)
     }
 
     pub fn nests_comments(&self) -> bool {
@@ -84,18 +96,20 @@ impl Directives {
     }
 
     /// Obeys the directive whose text follows its `$`, unless it asks for something unsupported.
-    pub fn obey(&mut self, text: &str, offset: u32) -> bool {
+    pub fn obey(&mut self, text: &str, span: Span) -> bool {
         let text = text.to_ascii_lowercase();
         let (word, rest) =
             text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
         let argument = rest.split_whitespace().next().unwrap_or_default();
         match word {
-            "ifdef" | "ifndef" => self.open(self.defined.contains(argument) == (word == "ifdef")),
+            "ifdef" | "ifndef" => {
+                self.open(self.defined.contains(argument) == (word == "ifdef"), span)
+            }
             "if" | "ifopt" => {
-                self.open(true);
+                self.open(true, span);
                 return false;
             }
-            "else" => return self.conditions.last_mut().map(|(_, own)| *own = !*own).is_some(),
+            "else" => return self.conditions.last_mut().map(|open| open.holds ^= true).is_some(),
             "endif" | "ifend" => return self.conditions.pop().is_some(),
             _ if !self.is_active() => {}
             "define" => _ = self.defined.insert(argument.to_owned()),
@@ -119,12 +133,12 @@ impl Directives {
                 }
             }
         }
-        self.history.0.push((offset, self.switches));
+        self.history.0.push((span.start, self.switches));
         true
     }
 
-    fn open(&mut self, holds: bool) {
-        self.conditions.push((self.is_active(), holds));
+    fn open(&mut self, holds: bool, span: Span) {
+        self.conditions.push(Condition { span, is_reached: self.is_active(), holds });
     }
 
     fn set(&mut self, switch: &str, is_on: bool) {

@@ -30,6 +30,8 @@ macro_rules! kinds {
             Comment,
             /// A directive that cannot be obeyed.
             Directive,
+            /// An `{$IFDEF}` that is never closed.
+            Condition,
             /// A character that starts no token.
             Stray,
             EndOfText,
@@ -51,8 +53,8 @@ macro_rules! kinds {
                     Kind::Name => "NAME",
                     Kind::Integer | Kind::Real => "NUMBER",
                     Kind::String => "STRING",
-                    Kind::UnclosedString | Kind::Comment | Kind::Directive | Kind::Stray => "STRAY",
                     Kind::EndOfText => "$end",
+                    _ => "STRAY",
                 }
             }
         }
@@ -92,8 +94,8 @@ pub fn scan(text: &str) -> (Vec<Token<Kind>>, SwitchHistory) {
             Kind::Comment => match comment(lexer.slice(), rest, directives.nests_comments()) {
                 Some((inside, length)) => {
                     lexer.bump(length);
-                    let offset = lexer.span().start as u32;
-                    if inside.strip_prefix('$').is_none_or(|text| directives.obey(text, offset)) {
+                    let span = Span::new(lexer.span());
+                    if inside.strip_prefix('$').is_none_or(|text| directives.obey(text, span)) {
                         continue;
                     }
                     kind = Kind::Directive;
@@ -115,6 +117,7 @@ pub fn scan(text: &str) -> (Vec<Token<Kind>>, SwitchHistory) {
             tokens.push(Token { kind, span: Span::new(lexer.span()) });
         }
     }
+    tokens.extend(directives.unclosed().map(|span| Token { kind: Kind::Condition, span }));
     (tokens, directives.finish())
 }
 

@@ -170,6 +170,9 @@ impl<'a> Parser<'a> {
                 let message = format!("the directive `{}` is not supported here", self.quote(span));
                 return self.cursor.log.give_up(Diagnostic::error(span, message));
             }
+            (Kind::Condition, _) => {
+                return self.cursor.log.give_up(Diagnostic::error(span, "this has no `{$ENDIF}`"));
+            }
             (Kind::UnclosedString, _) => {
                 Diagnostic::error(span, "this string is not closed on its line")
             }

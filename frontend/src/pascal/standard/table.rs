@@ -346,9 +346,9 @@ static MATH: Rows = &[
     ("divmod", procedure(4, 4, |parser, call| parser.divide_with_remainder(call))),
     ("ifthen", function(3, 3, |parser, call| parser.if_then(call))),
     ("float", Meaning::Type(EXTENDED)),
-    ("infinity", Meaning::Real(REAL, f64::INFINITY)),
-    ("neginfinity", Meaning::Real(REAL, f64::NEG_INFINITY)),
-    ("nan", Meaning::Real(REAL, f64::NAN)),
+    ("infinity", Meaning::Real(TypeId::SINGLE, f64::INFINITY)),
+    ("neginfinity", Meaning::Real(TypeId::SINGLE, f64::NEG_INFINITY)),
+    ("nan", Meaning::Real(TypeId::SINGLE, f64::NAN)),
     ("maxdouble", Meaning::Real(REAL, f64::MAX)),
 ];
 

@@ -16,6 +16,9 @@ const LONGEST_WORD: usize = 255;
 
 routines! {
     READ_INTEGER "read_integer" () .. -> I64, External, |machine, arguments| {
+        if let Some(plain) = input(machine).and_then(Console::read_plain_integer) {
+            return Ok(plain);
+        }
         read_word(machine, arguments, "an integer", |_, word| Ok(integer_or_zero(word, true)))
     };
     READ_UNSIGNED "read_unsigned" () .. -> U64, External, |machine, arguments| {

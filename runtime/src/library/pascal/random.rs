@@ -14,12 +14,11 @@ routines! {
     };
     /// `random_between(seed, one, other)`: from the lesser up to just below the greater.
     BETWEEN "random_between" (Address, I32, I32) -> I32, WritesMemory, |machine, arguments| {
-        let offset = (next(machine, arguments[0])? as u64 * arguments[1].abs_diff(arguments[2])) >> u32::BITS;
-        Ok(arguments[1].min(arguments[2]) + offset as Value)
+        let offset = below_wide(machine, arguments[0], (arguments[1] - arguments[2]).abs())?;
+        Ok(arguments[1].min(arguments[2]) + offset)
     };
     BELOW_WIDE "random_below_wide" (Address, I64) -> I64, WritesMemory, |machine, arguments| {
-        let (low, high) = (next(machine, arguments[0])?, next(machine, arguments[0])?);
-        Ok(((low | high << u32::BITS) & Value::MAX).checked_rem(arguments[1]).unwrap_or(0))
+        Ok(below_wide(machine, arguments[0], arguments[1])?)
     };
     FRACTION "random_fraction" (Address) -> F64, WritesMemory, |machine, arguments| {
         Ok(from_real(next(machine, arguments[0])? as f64 / (1u64 << u32::BITS) as f64))
@@ -74,4 +73,13 @@ fn next(machine: &mut Machine<'_>, seed_address: Value) -> Result<Value, Fault> 
     let twister = generator.get_or_insert_with(|| Box::new(Twister::new(seed)));
     machine.memory.store(Type::U32, seed_address, twister.mark.into())?;
     Ok(twister.next().into())
+}
+
+fn below_wide(
+    machine: &mut Machine<'_>,
+    seed_address: Value,
+    limit: Value,
+) -> Result<Value, Fault> {
+    let (low, high) = (next(machine, seed_address)?, next(machine, seed_address)?);
+    Ok(((low | high << u32::BITS) & Value::MAX).checked_rem(limit).unwrap_or(0))
 }
