@@ -17,7 +17,7 @@ fn the_listing_is_bisons() {
 
 #[test]
 fn a_long_program_is_translated_in_pieces_with_the_same_result() {
-    let count = 1500;
+    let count = 7000;
     let expected = (1..=count).map(|number| format!("\ttmp{number} = a + a\n\ta = tmp{number}\n"));
     assert_eq!(listing(&"a := a + a;".repeat(count)), expected.collect::<String>());
 }

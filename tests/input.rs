@@ -92,6 +92,12 @@ fn deeper_nesting_is_one_short_message() {
 }
 
 #[test]
+fn a_huge_name_is_a_name() {
+    let name = "ña".repeat(200_000);
+    assert_eq!(output(&compile("a.ctl", format!("{name} := 7; WRITE {name};")), ""), "7\n");
+}
+
+#[test]
 fn a_long_sum_is_not_nesting() {
     let program = compile("a.ctl", format!("a := 1; WRITE a{};", " + a".repeat(99_999)));
     assert_eq!(output(&program, ""), "100000\n");

@@ -1,33 +1,55 @@
 //! Hands a source to its language.
 
+use std::sync::mpsc;
+use std::thread;
+
 use tercet_ir::{Program, Span};
 
 use crate::mini::{self, PieceTaker};
 use crate::parsing::Log;
 use crate::source::Sources;
-use crate::translate::{Method, Translation};
+use crate::translate::{Method, Translation, translate};
 use crate::tree::{Layout, Tree};
 use crate::{Language, Options};
 
 /// How much of a text is looked at to tell its language.
 const SAMPLE: usize = 16 << 10;
 
+/// From this many bytes on, a source is worth a second thread.
+const LARGE: usize = 64 << 10;
+
+const MOST_WAITING_PIECES: usize = 8;
+
 /// The tree of a program, unless the log now has errors.
 pub fn read(sources: &mut Sources, options: &Options<'_>, log: &mut Log) -> Option<Tree> {
     read_tree(sources, options, log, None)
 }
 
-/// The quads of a program, unless the log now has errors. Where it can, this never holds the whole tree.
+/// The quads of a program, unless the log now has errors.
 pub fn read_and_translate(
     sources: &mut Sources,
     options: &Options<'_>,
     method: Method,
     log: &mut Log,
 ) -> Option<Program> {
-    let mut translation = Translation::new(method);
-    let last_piece =
-        read_tree(sources, options, log, Some(&mut |piece| translation.add_piece(piece)))?;
-    Some(translation.finish(&last_piece).0)
+    if sources.main().text.len() < LARGE {
+        return Some(translate(&read(sources, options, log)?, method));
+    }
+    // A language that can hands over pieces, which a second thread translates meanwhile.
+    let (sender, pieces) = mpsc::sync_channel(MOST_WAITING_PIECES);
+    let (mut mirror, mut translation) = (Tree::new(options), Translation::new(method));
+    let translate_pieces = || {
+        for piece in pieces {
+            let body = mirror.receive(piece);
+            translation.add_piece(&mirror, body);
+        }
+    };
+    let last_piece = thread::scope(|scope| {
+        let has_thread = thread::Builder::new().spawn_scoped(scope, translate_pieces).is_ok();
+        let send = move |piece| _ = sender.send(piece);
+        read_tree(sources, options, log, has_thread.then_some(&send))
+    });
+    Some(translation.finish(&last_piece?).0)
 }
 
 fn read_tree(
@@ -37,9 +59,7 @@ fn read_tree(
     taker: Option<PieceTaker<'_>>,
 ) -> Option<Tree> {
     let tree = match options.language {
-        Language::Control | Language::Tiny => {
-            mini::read(sources, options, log, taker.map(|taker| taker as PieceTaker<'_>))
-        }
+        Language::Control | Language::Tiny => mini::read(sources, options, log, taker),
         Language::Pascal | Language::C | Language::CMinus | Language::Listing => {
             log.error(Span::default(), "this language has no tree");
             return None;

@@ -109,9 +109,7 @@ impl Parser<'_> {
             distance += 1;
         }
         let next = self.cursor.peek(distance).kind;
-        matches!(next, Kind::Relation(_))
-            || additive(next).is_some()
-            || multiplicative(next).is_some()
+        next == Kind::Relation || additive(next).is_some() || multiplicative(next).is_some()
     }
 
     /// `cond : expr RELOP expr | ( cond )`, or just an `expr`
@@ -126,8 +124,10 @@ impl Parser<'_> {
             return Ok(first);
         }
         let left = self.sum(first, mark)?;
-        let Kind::Relation(relation) = self.cursor.kind() else { return Ok(left) };
-        self.relation(relation);
+        if !self.cursor.at(Kind::Relation) {
+            return Ok(left);
+        }
+        let relation = self.relation();
         let right = self.expression()?;
         Ok(self.reduce_condition(
             ExpressionKind::Compare { relation, operands: Type::I64, left, right },
@@ -135,14 +135,23 @@ impl Parser<'_> {
         ))
     }
 
-    fn relation(&mut self, relation: Relation) {
+    fn relation(&mut self) -> Relation {
         let span = self.cursor.advance().span;
+        let relation = match self.text(span) {
+            "<" => Relation::Less,
+            "<=" => Relation::LessOrEqual,
+            ">" => Relation::Greater,
+            ">=" => Relation::GreaterOrEqual,
+            "=" | "==" => Relation::Equal,
+            _ => Relation::NotEqual,
+        };
         if !self.is_tiny() && matches!(self.text(span), "==" | "<>") {
             let spelling = if relation == Relation::Equal { "=" } else { "!=" };
             self.cursor
                 .log
                 .error(span, format!("the control language writes this as `{spelling}`"));
         }
+        relation
     }
 
     fn operand_condition(

@@ -3,7 +3,7 @@
 //! Every keyword of both is recognised in any letter case. The parser decides where one is a name.
 
 use logos::Logos;
-use tercet_ir::{Relation, Span};
+use tercet_ir::Span;
 
 use crate::Language;
 use crate::parsing::{Token, TokenKind};
@@ -12,6 +12,8 @@ macro_rules! kinds {
     (keywords { $($keyword:ident $word:literal)* } signs { $($sign:ident $text:literal)* }) => {
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
         #[logos(skip r"[ \t\n\r\x0b\x0c]+")]
+        // A token with no padding is copied faster.
+        #[repr(u32)]
         pub enum Kind {
             $(#[token($word, ignore(case))] $keyword,)*
             $(#[token($text)] $sign,)*
@@ -19,15 +21,8 @@ macro_rules! kinds {
             Name,
             #[regex("[0-9]+")]
             Number,
-            #[token("=", |_| Relation::Equal)]
-            #[token("==", |_| Relation::Equal)]
-            #[token("!=", |_| Relation::NotEqual)]
-            #[token("<>", |_| Relation::NotEqual)]
-            #[token("<", |_| Relation::Less)]
-            #[token("<=", |_| Relation::LessOrEqual)]
-            #[token(">", |_| Relation::Greater)]
-            #[token(">=", |_| Relation::GreaterOrEqual)]
-            Relation(Relation),
+            #[regex("==?|!=|<[=>]?|>=?")]
+            Relation,
             /// A character that starts no token.
             Stray,
             EndOfText,
@@ -48,7 +43,7 @@ macro_rules! kinds {
                     $(Kind::$sign => $text,)*
                     Kind::Name => "NAME",
                     Kind::Number => "NUMBER",
-                    Kind::Relation(_) => "RELOP",
+                    Kind::Relation => "RELOP",
                     Kind::Stray => "STRAY",
                     Kind::EndOfText => "$end",
                 }
@@ -136,7 +131,7 @@ impl<'a> Lexer<'a> {
 impl Iterator for Lexer<'_> {
     type Item = Token<Kind>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Token<Kind>> {
         loop {
             let kind = self.inner.next()?.unwrap_or(Kind::Stray);

@@ -15,11 +15,10 @@ use tercet_ir::Span;
 
 use crate::parsing::{Log, TokenKind};
 use crate::source::Sources;
-use crate::tree::Tree;
+use crate::tree::{Piece, Tree};
 use crate::{Language, Options};
 
-/// Takes a tree whose main program holds only the next few statements of the source.
-pub(crate) type PieceTaker<'a> = &'a mut dyn FnMut(&Tree);
+pub(crate) type PieceTaker<'a> = &'a dyn Fn(Piece);
 
 /// Reads a program. Given a `taker`, it hands over statements as it goes and keeps only the
 /// last piece, so that a huge program never has a huge tree.

@@ -9,7 +9,8 @@ use super::lexer::{Kind, Lexer};
 use crate::parsing::{Cursor, Log, Mark, Parsed, Reported, Token, TokenKind};
 use crate::source::Sources;
 use crate::tree::{
-    Declaration, Expression, Layout, Primitive, Statement, StatementKind, Symbol, SymbolKind, Tree,
+    Cutter, Declaration, Expression, Layout, Primitive, Statement, StatementKind, Symbol,
+    SymbolKind, Tree,
 };
 use crate::{Language, Options};
 
@@ -29,6 +30,7 @@ pub struct Parser<'a> {
     pub is_out_of_step: bool,
     /// The main program's statements that are not handed over yet.
     piece: Vec<Statement>,
+    cutter: Cutter,
     taker: Option<PieceTaker<'a>>,
 }
 
@@ -50,6 +52,7 @@ impl<'a> Parser<'a> {
             loops: 0,
             is_out_of_step: false,
             piece: Vec::new(),
+            cutter: Cutter::default(),
             taker,
         }
     }
@@ -65,24 +68,24 @@ impl<'a> Parser<'a> {
 
     pub fn add_to_program(&mut self, statement: Statement) {
         self.piece.push(statement);
-        if self.piece.len() == PIECE && self.taker.is_some() {
-            self.close_piece();
-            if let Some(taker) = self.taker.as_mut().filter(|_| !self.cursor.log.has_errors()) {
-                taker(&self.tree);
+        if let Some(taker) = self.taker.filter(|_| self.piece.len() == PIECE) {
+            let body = self.close_piece();
+            let piece = self.cutter.cut(&mut self.tree, body);
+            if !self.cursor.log.has_errors() {
+                taker(piece);
             }
-            self.tree.clear_nodes();
         }
     }
 
-    fn close_piece(&mut self) {
-        let span = self.cursor.span_from(self.start);
-        let body = self.tree.statement(StatementKind::Block(std::mem::take(&mut self.piece)), span);
-        let main = &mut self.tree.functions[self.tree.entry];
-        (main.body, main.span) = (Some(body), span);
+    fn close_piece(&mut self) -> Statement {
+        let statements = std::mem::take(&mut self.piece);
+        self.tree.statement(StatementKind::Block(statements), self.cursor.span_from(self.start))
     }
 
     pub fn finish(mut self) -> Tree {
-        self.close_piece();
+        let (body, entry) = (self.close_piece(), self.tree.entry);
+        self.tree.functions[entry].span = self.tree[body].span;
+        self.tree.functions[entry].body = Some(body);
         self.tree
     }
 
@@ -97,9 +100,11 @@ impl<'a> Parser<'a> {
 
     #[inline]
     pub fn is_name(&self, token: Token<Kind>) -> bool {
-        token.kind == Kind::Name
-            || (token.kind.is_keyword()
-                && !token.kind.is_reserved(self.text(token.span), self.tree.language))
+        token.kind == Kind::Name || (token.kind.is_keyword() && !self.is_reserved(token))
+    }
+
+    fn is_reserved(&self, keyword: Token<Kind>) -> bool {
+        keyword.kind.is_reserved(self.text(keyword.span), self.tree.language)
     }
 
     #[inline]

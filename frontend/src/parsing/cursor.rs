@@ -118,7 +118,7 @@ impl<'a, Kind: TokenKind, Tokens: Iterator<Item = Token<Kind>>> Cursor<'a, Kind,
     pub fn advance_as(&mut self, kind: Kind) -> Token<Kind> {
         let token = self.current;
         if let Some(record) = &mut self.log.record {
-            record.push(ParseStep::Shift { terminal: kind.terminal(), span: token.span });
+            record_shift(record, kind, token.span);
         }
         self.height += 1;
         self.previous = token.span;
@@ -225,4 +225,9 @@ impl<'a, Kind: TokenKind, Tokens: Iterator<Item = Token<Kind>>> Cursor<'a, Kind,
         self.current.kind = Kind::END;
         self.log.give_up(Diagnostic::error(self.span(), message))
     }
+}
+
+#[cold]
+fn record_shift(record: &mut Vec<ParseStep>, kind: impl TokenKind, span: Span) {
+    record.push(ParseStep::Shift { terminal: kind.terminal(), span });
 }

@@ -45,28 +45,34 @@ impl Emitter {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn emit(&mut self, instruction: Instruction, span: Span) {
-        self.release_operands(&instruction);
         self.push(instruction, span);
+        if self.method.reuses_temporaries {
+            self.release_last_operands();
+        }
     }
 
     /// Emits an instruction whose result is a temporary that will be read once.
-    #[inline]
+    #[inline(always)]
     pub fn compute(
         &mut self,
         ty: Type,
         span: Span,
         instruction: impl FnOnce(Variable) -> Instruction,
     ) -> Operand {
+        if self.method.reuses_temporaries {
+            return self.compute_shared(ty, span, instruction(Variable::reserved_value()));
+        }
+        let temporary = self.function.new_temporary(ty);
+        self.push(instruction(temporary), span);
+        temporary.into()
+    }
+
+    fn compute_shared(&mut self, ty: Type, span: Span, mut instruction: Instruction) -> Operand {
         // The operands give up their temporaries first, so that the result can take one of them.
-        let mut instruction = instruction(Variable::reserved_value());
-        self.release_operands(&instruction);
-        let temporary = if self.method.reuses_temporaries {
-            self.shared_temporary(ty)
-        } else {
-            self.function.new_temporary(ty)
-        };
+        instruction.for_each_operand(|operand| self.release(operand));
+        let temporary = self.shared_temporary(ty);
         instruction.result_mut().into_iter().for_each(|result| *result = temporary);
         self.push(instruction, span);
         temporary.into()
@@ -123,11 +129,7 @@ impl Emitter {
     /// Frees the temporary of a value that nothing will read.
     #[inline]
     pub fn release(&mut self, value: Operand) {
-        if let Some((_, is_busy)) =
-            self.shared.iter_mut().find(|(shared, _)| value == Operand::Variable(*shared))
-        {
-            *is_busy = false;
-        }
+        release(&mut self.shared, value);
     }
 
     /// The variable of a static symbol, or of one of this function's own.
@@ -179,7 +181,8 @@ impl Emitter {
         self.function.code.last().is_none_or(|quad| quad.instruction.falls_through())
     }
 
-    #[inline]
+    /// With this inlined, a quad is built where it will stay, which is measurably faster.
+    #[inline(always)]
     fn push(&mut self, instruction: Instruction, span: Span) {
         let code = &mut self.function.code;
         if code.len() == code.capacity() && code.len() >= LARGE {
@@ -188,10 +191,9 @@ impl Emitter {
         code.push(Quad::new(instruction, span));
     }
 
-    #[inline]
-    fn release_operands(&mut self, instruction: &Instruction) {
-        if self.method.reuses_temporaries {
-            instruction.for_each_operand(|operand| self.release(operand));
+    fn release_last_operands(&mut self) {
+        if let Some(quad) = self.function.code.last() {
+            quad.instruction.for_each_operand(|operand| release(&mut self.shared, operand));
         }
     }
 
@@ -212,5 +214,11 @@ impl Emitter {
                 temporary
             }
         }
+    }
+}
+
+fn release(shared: &mut [(Variable, bool)], value: Operand) {
+    if let Some((_, is_busy)) = shared.iter_mut().find(|(shared, _)| value == (*shared).into()) {
+        *is_busy = false;
     }
 }

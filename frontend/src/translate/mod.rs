@@ -21,7 +21,7 @@ use journal::Journal;
 pub use scheme::Scheme;
 use tercet_ir::{Callee, FunctionId, Instruction, Operand, Program, Relocation};
 
-use crate::tree::{Expression, Tree};
+use crate::tree::{Expression, Statement, Tree};
 
 /// How to translate. None of this changes what the program does.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +57,7 @@ pub fn translate_with_journal(tree: &Tree, method: Method) -> (Program, Journal)
 }
 
 /// A translation that may be given the start of its main program in pieces.
-pub struct Translation {
+pub(crate) struct Translation {
     method: Method,
     main: Option<Emitter>,
     journal: Option<Journal>,
@@ -68,12 +68,10 @@ impl Translation {
         Translation { method, main: None, journal: None }
     }
 
-    /// Translates the body of the main program, with more of it to come.
-    pub fn add_piece(&mut self, tree: &Tree) {
+    /// Translates a statement of the main program, with more of it to come.
+    pub fn add_piece(&mut self, tree: &Tree, body: Statement) {
         let main = self.main.get_or_insert_with(|| Emitter::new(tree, tree.entry, self.method));
-        if let Some(body) = tree.functions[tree.entry].body {
-            Translator::new(tree, main).complete_statement(body);
-        }
+        Translator::new(tree, main).complete_statement(body);
     }
 
     pub fn finish(mut self, tree: &Tree) -> (Program, Option<Journal>) {

@@ -15,8 +15,13 @@ impl Tree {
     }
 
     /// Adds any expression. The methods below are shorthands, or say what they add to it.
-    #[inline]
-    pub fn expression(&mut self, mut kind: ExpressionKind, ty: Type, span: Span) -> Expression {
+    pub fn expression(&mut self, kind: ExpressionKind, ty: Type, span: Span) -> Expression {
+        self.add(kind, ty, span)
+    }
+
+    /// The shorthands for the commonest nodes have this inlined, where little is left of it.
+    #[inline(always)]
+    fn add(&mut self, mut kind: ExpressionKind, ty: Type, span: Span) -> Expression {
         match &mut kind {
             &mut ExpressionKind::Variable(symbol) => self.note_use(symbol),
             &mut ExpressionKind::AddressOf(place) => self.note_address(place),
@@ -27,19 +32,19 @@ impl Tree {
         }
         let (mut may_write, mut is_safe) =
             (kind.writes(), !kind.writes() && self.is_harmless(&kind, ty));
-        for child in kind.children() {
+        kind.for_each_child(|child| {
             may_write |= self[child].may_write;
             is_safe &= self[child].is_safe;
-        }
+        });
         self.expressions.push(ExpressionData { kind, ty, span, may_write, is_safe })
     }
 
     pub fn constant(&mut self, value: Value, ty: Type, span: Span) -> Expression {
-        self.expression(ExpressionKind::Constant(ty.wrap(value)), ty, span)
+        self.add(ExpressionKind::Constant(ty.wrap(value)), ty, span)
     }
 
     pub fn variable(&mut self, symbol: Symbol, span: Span) -> Expression {
-        self.expression(ExpressionKind::Variable(symbol), self[symbol].declaration.ty, span)
+        self.add(ExpressionKind::Variable(symbol), self[symbol].declaration.ty, span)
     }
 
     pub fn address_of(&mut self, place: Expression, span: Span) -> Expression {
@@ -58,7 +63,7 @@ impl Tree {
     ) -> Expression {
         let operator =
             if self.traps_overflow && ty.is_signed() { operator.checked() } else { operator };
-        self.expression(ExpressionKind::Binary(operator, left, right), ty, span)
+        self.add(ExpressionKind::Binary(operator, left, right), ty, span)
     }
 
     /// A negation that the programmer wrote, which `--trap-overflow` makes a checked one.
@@ -98,7 +103,7 @@ impl Tree {
     }
 
     pub fn assign(&mut self, target: Expression, value: Expression, span: Span) -> Expression {
-        self.expression(ExpressionKind::Assign { target, value }, self[target].ty, span)
+        self.add(ExpressionKind::Assign { target, value }, self[target].ty, span)
     }
 
     pub fn sequence(&mut self, first: Expression, second: Expression, span: Span) -> Expression {
@@ -153,7 +158,7 @@ impl Tree {
     }
 
     /// Whether the node itself, apart from its operands, neither faults nor has an effect.
-    #[inline]
+    #[inline(always)]
     fn is_harmless(&self, kind: &ExpressionKind, ty: Type) -> bool {
         match *kind {
             ExpressionKind::Binary(operator, _, right) => {

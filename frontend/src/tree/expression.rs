@@ -4,7 +4,7 @@
 //! takes it. So only a change between integer and real must be a [`ExpressionKind::Convert`].
 
 use cranelift_entity::entity_impl;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 use tercet_ir::{
     BinaryOperator, FunctionId, Name, Relation, Signature, Span, Type, UnaryOperator, Value,
 };
@@ -186,46 +186,51 @@ impl Connective {
 
 impl ExpressionKind {
     /// Its operands, in the order of evaluation.
-    #[inline]
     pub fn children(&self) -> SmallVec<[Expression; 3]> {
+        let mut children = SmallVec::new();
+        self.for_each_child(|child| children.push(child));
+        children
+    }
+
+    #[inline(always)]
+    pub fn for_each_child(&self, mut visit: impl FnMut(Expression)) {
         use ExpressionKind::*;
         match *self {
-            Constant(_) | Boolean(_) | Variable(_) | Function(_) | Current => SmallVec::new(),
+            Constant(_) | Boolean(_) | Variable(_) | Function(_) | Current => {}
             Dereference(only)
             | Field { record: only, .. }
             | AddressOf(only)
             | Unary(_, only)
             | Convert(only)
-            | Not(only) => {
-                smallvec![only]
-            }
+            | Not(only) => visit(only),
             Binary(_, first, second)
             | Compare { left: first, right: second, .. }
             | Logical(_, first, second)
             | Sequence(first, second)
             | Assign { target: first, value: second }
             | Update { target: first, value: second, .. }
-            | Copy { target: first, source: second, .. } => smallvec![first, second],
-            Conditional { condition, when_true, when_false } => {
-                smallvec![condition, when_true, when_false]
+            | Copy { target: first, source: second, .. } => {
+                visit(first);
+                visit(second);
             }
-            Element(ref element) => [element.array]
-                .into_iter()
-                .chain(element.subscripts.iter().map(|subscript| subscript.index))
-                .collect(),
+            Conditional { condition, when_true, when_false } => {
+                [condition, when_true, when_false].into_iter().for_each(visit)
+            }
+            Element(ref element) => {
+                visit(element.array);
+                element.subscripts.iter().for_each(|subscript| visit(subscript.index));
+            }
             Call(ref call) => {
-                let pointer = if let Callee::Pointer { pointer, .. } = call.callee {
-                    Some(pointer)
-                } else {
-                    None
-                };
-                pointer.into_iter().chain(call.arguments.iter().copied()).collect()
+                if let Callee::Pointer { pointer, .. } = call.callee {
+                    visit(pointer);
+                }
+                call.arguments.iter().copied().for_each(visit);
             }
         }
     }
 
     /// Whether the node itself, apart from its operands, may change a variable or memory.
-    #[inline]
+    #[inline(always)]
     pub fn writes(&self) -> bool {
         match self {
             ExpressionKind::Assign { .. }

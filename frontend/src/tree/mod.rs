@@ -10,6 +10,7 @@ mod build;
 mod constant;
 mod expression;
 mod layout;
+mod piece;
 mod statement;
 mod symbol;
 
@@ -18,6 +19,7 @@ use std::ops::Index;
 use cranelift_entity::{EntityRef, PrimaryMap};
 pub use expression::*;
 pub use layout::{Layout, Primitive, RecordLayout, Sizes};
+pub(crate) use piece::{Cutter, Piece};
 use rustc_hash::FxHashMap;
 pub use statement::*;
 pub use symbol::*;
@@ -94,12 +96,6 @@ impl Tree {
             self.functions.iter().filter_map(|(id, data)| Some((id, data.body?))).collect();
         defined.sort_by_key(|&(_, body)| self[body].span.start);
         defined
-    }
-
-    /// Forgets every node, and keeps the symbols. A huge program is translated piece by piece.
-    pub(crate) fn clear_nodes(&mut self) {
-        self.expressions.clear();
-        self.statements.clear();
     }
 }
 
