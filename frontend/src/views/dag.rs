@@ -84,6 +84,9 @@ fn picture(records: Vec<Record>) -> Graph {
     let mut graph = Graph::default();
     for (from, Record { label, operands, spans, .. }) in records.into_iter().enumerate() {
         graph.nodes.push(Vertex { title: label, lines: Vec::new(), span: Some(spans[0]) });
+        if spans.len() > 1 {
+            graph.uses.insert(from, spans);
+        }
         graph.edges.extend(operands.into_iter().map(|to| Edge { from, to, kind: EdgeKind::Child }));
     }
     graph

@@ -1,5 +1,7 @@
 //! Trees, DAGs and flow graphs, ready to be drawn.
 
+use rustc_hash::FxHashMap;
+
 use crate::Span;
 
 /// In characters. One long string should not make its whole block wide.
@@ -10,6 +12,8 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     /// The edges that leave one node are in order from left to right.
     pub edges: Vec<Edge>,
+    /// For each node that stands for several places in the source, all of them.
+    pub uses: FxHashMap<usize, Vec<Span>>,
 }
 
 #[derive(Clone, Debug)]
@@ -69,6 +73,10 @@ impl Graph {
             });
             new_index.push((component, components[component].nodes.len()));
             components[component].nodes.push(node.clone());
+        }
+        for (&node, uses) in &self.uses {
+            let (component, node) = new_index[node];
+            components[component].uses.insert(node, uses.clone());
         }
         for edge in &self.edges {
             let ((component, from), (_, to)) = (new_index[edge.from], new_index[edge.to]);

@@ -1,7 +1,8 @@
 //! A graph as a picture that stands alone, or inside a page beside others.
 //!
 //! Nodes have the class `node` and lines of code `line`. Both carry the byte offsets of their
-//! source as `data-start` and `data-end`. There are no ids, and the styles reach no other element.
+//! source as `data-start` and `data-end`, and a shared node lists all its places in `data-uses`.
+//! There are no ids, and the styles reach no other element.
 
 use std::io::{self, Write};
 
@@ -54,8 +55,8 @@ pub fn write(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
         for (edge, route) in graph.edges.iter().zip(&drawing.routes) {
             write_edge(edge.kind, route, drawing.boxes[edge.from], out)?;
         }
-        for (node, &place) in graph.nodes.iter().zip(&drawing.boxes) {
-            write_node(node, place, out)?;
+        for (index, (node, &place)) in graph.nodes.iter().zip(&drawing.boxes).enumerate() {
+            write_node(node, graph.uses.get(&index), place, out)?;
         }
         writeln!(out, "</g>")?;
         left += drawing.width + COMPONENT_GAP;
@@ -68,11 +69,22 @@ fn too_large(reason: &str) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, message)
 }
 
-fn write_node(node: &Node, place: Rectangle, out: &mut dyn Write) -> io::Result<()> {
+fn write_node(
+    node: &Node,
+    uses: Option<&Vec<Span>>,
+    place: Rectangle,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let Rectangle { left, top, width, height } = place;
     let (title, baseline) = (escape(&node.title), top + TITLE_HEIGHT / 2.0 + BASELINE);
     let class = if node.lines.is_empty() { "node" } else { "node block" };
-    write!(out, r#"<g class="{class}"{}>"#, offsets(node.span))?;
+    write!(out, r#"<g class="{class}"{}"#, offsets(node.span))?;
+    if let Some(uses) = uses {
+        let ranges: Vec<_> =
+            uses.iter().map(|Span { start, end }| format!("{start}-{end}")).collect();
+        write!(out, r#" data-uses="{}""#, ranges.join(" "))?;
+    }
+    write!(out, ">")?;
     write!(
         out,
         r#"<rect class="box" x="{left}" y="{top}" width="{width}" height="{height}" rx="{RADIUS}"/>"#

@@ -1,0 +1,226 @@
+//! The stages that come from the tokens and the tree, their pictures, and the P-machine.
+
+mod support;
+
+use std::time::Duration;
+
+use serde_json::Value as Json;
+use support::{compile, compile_with};
+use tercet::{Engine, Error, Format, Language, Outcome, Program, RunOptions, Source, Stage};
+
+const TREE_STAGES: [Stage; 8] = {
+    use Stage::*;
+    [Tokens, Ast, Symbols, Frames, Postfix, Stack, Dag, Pcode]
+};
+
+fn fragment(language: Language, text: &str) -> Program {
+    let program = compile_with(Source::fragment(text), |options| options.language = Some(language));
+    program.unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// A stage on one line, with `; ` between its own lines and single spaces within them.
+fn shown(program: &Program, stage: Stage) -> String {
+    let text = program.show(stage).unwrap();
+    let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+    lines.collect::<Vec<_>>().join("; ")
+}
+
+fn control(stage: Stage, text: &str) -> String {
+    shown(&fragment(Language::Control, text), stage)
+}
+
+fn written(program: &Program, stage: Stage, format: Format) -> Result<String, Error> {
+    let mut bytes = Vec::new();
+    program.write(stage, format, &mut bytes)?;
+    Ok(String::from_utf8(bytes).unwrap())
+}
+
+fn json_lines(program: &Program, stage: Stage) -> Vec<Json> {
+    let json: Json = serde_json::from_str(&written(program, stage, Format::Json).unwrap()).unwrap();
+    json["lines"].as_array().unwrap().clone()
+}
+
+fn run(program: &Program, engine: Engine) -> (String, Outcome) {
+    let mut options = RunOptions::default();
+    options.engine = engine;
+    let (output, outcome) = program.run(&options, b"").unwrap();
+    (String::from_utf8(output).unwrap(), outcome)
+}
+
+/// The number after each `name="` in an element's text.
+fn attribute(element: &str, name: &str) -> f64 {
+    let (_, rest) = element.split_once(&format!(" {name}=\"")).unwrap();
+    rest.split('"').next().unwrap().parse().unwrap()
+}
+
+#[test]
+fn tokens_have_their_place_and_terminal() {
+    assert_eq!(control(Stage::Tokens, "año :=\n  12"), "1:1 NAME año; 1:5 := :=; 2:3 NUMBER 12");
+}
+
+#[test]
+fn the_syntax_tree_follows_precedence() {
+    let tree = fragment(Language::Control, "x := a - b * -c").show(Stage::Ast).unwrap();
+    assert_eq!(
+        tree,
+        ":=\n├─ x\n└─ -\n   ├─ a\n   └─ *\n      ├─ b\n      └─ uminus\n         └─ c\n"
+    );
+}
+
+#[test]
+fn postfix_writes_control_as_jumps() {
+    assert_eq!(control(Stage::Postfix, "(a+b)*(c+d)"), "a b + c d + *");
+    assert_eq!(control(Stage::Postfix, "NOT a < b OR c = 007"), "a b < not c 007 == or");
+    assert_eq!(
+        control(Stage::Postfix, "WHILE a < b DO a := a + 1; FIN WHILE"),
+        "L1:; a b < L2 jump_false; a a 1 + :=; L1 jump; L2:"
+    );
+}
+
+#[test]
+fn stack_code_pops_into_variables() {
+    assert_eq!(control(Stage::Stack, "x := y := -a"), "PUSH a; NEG; POP y; PUSH y; POP x");
+}
+
+#[test]
+fn pcode_skips_only_a_right_side_that_could_fault() {
+    assert_eq!(control(Stage::Pcode, "a AND b"), "lod a; lod b; and");
+    assert_eq!(
+        control(Stage::Pcode, "IF a AND 1 / a > 0 THEN WRITE a; FIN IF"),
+        "lod a; fjp L1; ldc 1; lod a; dvi; ldc 0; grt; fjp L1; lod a; wri; lab L1"
+    );
+}
+
+#[test]
+fn generated_names_avoid_those_of_the_program() {
+    assert_eq!(
+        control(Stage::Stack, "CASE t1 OF CASO 1: L1 := 0; FIN CASE"),
+        "PUSH t1; POP t2; PUSH t2; PUSH 1; NE; JUMP_TRUE L2; PUSH 0; POP L1; JUMP L3; LABEL L2; LABEL L3"
+    );
+}
+
+#[test]
+fn an_assignment_ends_the_sharing_of_what_it_changes_and_no_more() {
+    assert_eq!(
+        control(Stage::Dag, "x := a + b; y := a + b; a := x; y := a + b"),
+        "1 id x; 2 id a; 3 id b; 4 + 2 3; 5 := 1 4; 6 id y; 7 := 6 4; 8 id x; 9 := 2 8; \
+         10 id y; 11 id a; 12 + 11 3; 13 := 10 12"
+    );
+}
+
+#[test]
+fn a_loop_shares_nothing_with_what_comes_before_it() {
+    let dag = control(Stage::Dag, "x := a + 1; WHILE a + 1 < 9 DO a := 9; FIN WHILE");
+    assert_eq!(dag.matches(" + ").count(), 2, "{dag}");
+}
+
+#[test]
+fn every_stage_of_every_program_is_the_same_as_text_and_as_json() {
+    for path in support::programs() {
+        let program = compile_with(Source::from_file(&path).unwrap(), |_| {}).unwrap();
+        for stage in TREE_STAGES.into_iter().filter(|_| program.language() != Language::Listing) {
+            let lines = json_lines(&program, stage);
+            let text: String =
+                lines.iter().flat_map(|line| [line["text"].as_str().unwrap(), "\n"]).collect();
+            assert_eq!(text, program.show(stage).unwrap(), "{stage} of {}", path.display());
+        }
+    }
+}
+
+#[test]
+fn json_spans_lead_back_to_the_source() {
+    let text = "x := (a + 2) * b";
+    let program = fragment(Language::Control, text);
+    let sources = |stage| -> Vec<&str> {
+        let offset = |line: &Json, end: &str| line["span"][end].as_u64().unwrap() as usize;
+        json_lines(&program, stage)
+            .iter()
+            .map(|line| &text[offset(line, "start")..offset(line, "end")])
+            .collect()
+    };
+    assert_eq!(sources(Stage::Ast), [text, "x", "(a + 2) * b", "a + 2", "a", "2", "b"]);
+    assert_eq!(sources(Stage::Pcode), ["x", "a", "2", "a + 2", "b", "(a + 2) * b", text]);
+}
+
+#[test]
+fn a_long_sum_and_deep_nesting_take_linear_room() {
+    const SIZE: usize = 9_000;
+    let sum = format!("x := {}1", "a + ".repeat(SIZE));
+    let nest = format!("{}a := 1;{}", "IF a < 1 THEN ".repeat(SIZE), " FIN IF;".repeat(SIZE));
+    for text in [sum, nest] {
+        let program = fragment(Language::Control, &text);
+        for stage in TREE_STAGES {
+            assert!(program.show(stage).unwrap().len() < 600 * SIZE, "{stage}");
+        }
+        assert_eq!(
+            run(&program, Engine::Pcode).1.variables,
+            run(&program, Engine::Quads).1.variables
+        );
+    }
+}
+
+#[test]
+fn a_picture_keeps_operands_in_order_and_carries_their_spans() {
+    let svg = written(&fragment(Language::Control, "a < b"), Stage::Ast, Format::Svg).unwrap();
+    let node =
+        |title: &str| svg.lines().find(|line| line.contains(&format!(">{title}</text>"))).unwrap();
+    let (root, left, right) = (node("&lt;"), node("a"), node("b"));
+    assert!(attribute(left, "x") + attribute(left, "width") < attribute(right, "x"));
+    assert!(attribute(root, "y") + attribute(root, "height") < attribute(left, "y"));
+    assert_eq!((attribute(right, "data-start"), attribute(right, "data-end")), (4.0, 5.0));
+}
+
+#[test]
+fn a_shared_node_lists_every_place_that_it_stands_for() {
+    let svg =
+        written(&fragment(Language::Control, "a * b + a * b"), Stage::Dag, Format::Svg).unwrap();
+    assert!(svg.contains(r#"data-uses="0-5 8-13""#), "{svg}");
+}
+
+#[test]
+fn the_boxes_of_a_flow_graph_never_overlap() {
+    let program = compile(
+        "loops.ctl",
+        "
+        WHILE n > 0 AND s < 1000 DO {
+          FOR i := 1 TO n DO IF i > 7 OR s > 99 THEN EXITLOOP; ELSE s := s - 1; FIN IF; FIN FOR;
+          REPEAT n := n - 1; UNTIL n % 3 = 0;
+        }; FIN WHILE;",
+    );
+    let svg = written(&program, Stage::Cfg, Format::Svg).unwrap();
+    let boxes = svg.split("<rect class=\"box\"").skip(1);
+    let boxes: Vec<_> =
+        boxes.map(|text| ["x", "y", "width", "height"].map(|name| attribute(text, name))).collect();
+    assert!(boxes.len() > 15 && svg.contains(">true</text>") && svg.contains(">false</text>"));
+    for (index, one) in boxes.iter().enumerate() {
+        for other in &boxes[..index] {
+            let is_apart = |axis: usize| {
+                one[axis] + one[axis + 2] < other[axis] || other[axis] + other[axis + 2] < one[axis]
+            };
+            assert!(is_apart(0) || is_apart(1), "{one:?} overlaps {other:?}");
+        }
+    }
+}
+
+#[test]
+fn a_huge_graph_is_refused_as_svg_but_not_as_dot() {
+    let program = fragment(Language::Control, &"a := 1;".repeat(1000));
+    let refusal = written(&program, Stage::Ast, Format::Svg).unwrap_err().to_string();
+    assert!(refusal.contains("3001 nodes") && refusal.contains("dot"), "{refusal}");
+    assert_eq!(written(&program, Stage::Ast, Format::Dot).unwrap().matches(" -> ").count(), 3000);
+}
+
+#[test]
+fn an_empty_program_has_an_empty_picture() {
+    let svg = written(&compile("empty.ctl", ""), Stage::Dag, Format::Svg).unwrap();
+    assert!(svg.ends_with("</svg>\n") && !svg.contains("<text"), "{svg}");
+}
+
+#[test]
+fn the_p_machine_keeps_the_time_limit() {
+    let mut options = RunOptions::default();
+    (options.engine, options.timeout) = (Engine::Pcode, Some(Duration::from_millis(20)));
+    let (_, outcome) =
+        compile("endless.ctl", "REPEAT a := 1; UNTIL FALSE;").run(&options, b"").unwrap();
+    assert_eq!(outcome.error.unwrap().text(), "the time limit has passed");
+}
