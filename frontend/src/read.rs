@@ -10,7 +10,7 @@ use crate::parsing::Log;
 use crate::source::Sources;
 use crate::translate::{Method, Translation, translate};
 use crate::tree::{Layout, Tree};
-use crate::{Language, Options};
+use crate::{Language, Options, pascal};
 
 /// How much of a text is looked at to tell its language.
 const SAMPLE: usize = 16 << 10;
@@ -60,7 +60,8 @@ fn read_tree(
 ) -> Option<Tree> {
     let tree = match options.language {
         Language::Control | Language::Tiny => mini::read(sources, options, log, taker),
-        Language::Pascal | Language::C | Language::CMinus | Language::Listing => {
+        Language::Pascal => pascal::read(sources, options, log),
+        Language::C | Language::CMinus | Language::Listing => {
             log.error(Span::default(), "this language has no tree");
             return None;
         }
@@ -80,7 +81,8 @@ fn read_tree(
 pub fn tokens(sources: &Sources, language: Language) -> Vec<(&'static str, Span)> {
     match language {
         Language::Control | Language::Tiny => mini::tokens(sources, language),
-        Language::Pascal | Language::C | Language::CMinus | Language::Listing => Vec::new(),
+        Language::Pascal => pascal::tokens(sources),
+        Language::C | Language::CMinus | Language::Listing => Vec::new(),
     }
 }
 
@@ -89,7 +91,7 @@ pub fn may_be(text: &str, language: Language) -> bool {
     let sample = &text[..text.floor_char_boundary(SAMPLE)];
     match language {
         Language::Control | Language::Tiny => mini::recognises(sample),
-        Language::Pascal => false,
+        Language::Pascal => pascal::recognises(sample),
         Language::C | Language::CMinus => false,
         Language::Listing => tercet_ir::listing::recognises(sample),
     }
