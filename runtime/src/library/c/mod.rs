@@ -1,8 +1,112 @@
-//! C's library.
+//! C's library, with glibc's results.
+//!
+//! Every pointer is an address in the program's memory, and is checked before it is used.
+
+/// A routine, written as its name, effect, typed parameters and result, and then a body that
+/// may use `?`. A last `..rest` takes any further arguments.
+macro_rules! routine {
+    ($name:expr, $effect:ident, |$machine:tt $(, $parameter:ident: $ty:ident)* $(; ..$rest:ident)?| -> $result:ident $body:block) => {
+        $crate::Routine {
+            name: $name,
+            parameters: &[$($crate::Type::$ty),*],
+            variadic: !stringify!($($rest)?).is_empty(),
+            result: $crate::Type::$result,
+            effect: $crate::Effect::$effect,
+            run: |$machine, arguments| {
+                #[allow(irrefutable_let_patterns, reason = "some routines have no parameters")]
+                let &[$($parameter,)* $(ref $rest @)? ..] = arguments else {
+                    unreachable!("the verifier counts the arguments of a call")
+                };
+                Ok($body)
+            },
+        }
+    };
+}
+
+/// A table of routines that only C programs name. Being static, each has one address.
+macro_rules! table {
+    ($($routine:expr),* $(,)?) => {
+        &[$({
+            static ROUTINE: $crate::Routine = $routine;
+            &ROUTINE
+        }),*]
+    };
+}
+
+mod ctype;
+mod format;
+mod math;
+mod number;
+mod print;
+mod random;
+mod scan;
+mod stdio;
+mod stdlib;
+mod string;
+mod system;
+
+pub use format::{Directive, Format, Piece};
+pub use number::parse_real;
+pub use print::NOT_A_STRING;
+pub use stdlib::{FREE, NEW_ARRAY};
 
 use super::Table;
+use crate::{Fault, Memory, Value};
 
-pub(super) const TABLES: &[Table] = &[];
+pub(super) const TABLES: &[Table] = &[
+    print::ROUTINES,
+    &[&NOT_A_STRING, &FREE, &NEW_ARRAY],
+    scan::ROUTINES,
+    stdio::ROUTINES,
+    stdlib::ROUTINES,
+    string::ROUTINES,
+    ctype::ROUTINES,
+    math::ROUTINES,
+    random::ROUTINES,
+    system::ROUTINES,
+];
+
+const NULL: Value = 0;
+const EOF: Value = -1;
 
 #[derive(Default)]
-pub struct State {}
+pub struct State {
+    input: stdio::InputState,
+    /// Room for what a routine formats or reads, kept so that a call allocates nothing.
+    text: Vec<u8>,
+    /// Likewise, for the format of `scanf`.
+    format: Vec<u8>,
+    /// Where `strtok` goes on.
+    token: Value,
+    generator: Option<random::Generator>,
+    /// When `clock` was first called.
+    started: Option<std::time::Instant>,
+}
+
+/// The string at `address`, without its zero.
+fn string(memory: &Memory, address: Value) -> Result<&[u8], Fault> {
+    let text = std::ffi::CStr::from_bytes_until_nul(memory.bytes_from(address)?);
+    Ok(text.or(Err(Fault::WildPointer))?.to_bytes())
+}
+
+/// At most `limit` bytes of the string at `address`, which then needs no zero.
+fn prefix(memory: &Memory, address: Value, limit: Value) -> Result<&[u8], Fault> {
+    if limit == 0 {
+        return Ok(&[]);
+    }
+    let bytes = memory.bytes_from(address)?;
+    let bytes = &bytes[..bytes.len().min(limit as usize)];
+    Ok(std::ffi::CStr::from_bytes_until_nul(bytes).map_or(bytes, |text| text.to_bytes()))
+}
+
+/// Writes `text` and a zero after it.
+fn write_string(memory: &mut Memory, address: Value, text: &[u8]) -> Result<(), Fault> {
+    let target = memory.bytes_mut(address, text.len() as u64 + 1)?;
+    target[..text.len()].copy_from_slice(text);
+    target[text.len()] = 0;
+    Ok(())
+}
+
+fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}

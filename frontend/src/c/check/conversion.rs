@@ -1,0 +1,174 @@
+//! Conversions: those that C makes by itself, and casts.
+//!
+//! Whatever takes a value wraps it to its own type, so a conversion that C makes by itself
+//! needs a node only between integers and reals. That is what keeps listings bare.
+
+use tercet_ir::{Relation, Span, Type};
+
+use super::operand::Form;
+use super::{CType, Checker, Operand};
+use crate::parsing::Parsed;
+use crate::tree::{Expression, ExpressionKind};
+
+impl Checker {
+    /// An operand as a value: an array or a function becomes a pointer. It may be `void`.
+    pub(super) fn decay(&mut self, operand: Operand) -> Parsed<Operand> {
+        let span = self.span_of(operand);
+        let node = match (operand.form, &self.tree[operand.node].kind) {
+            (Form::Function(external), _) => self.function_pointer(external, span)?,
+            _ if operand.ty.is_array() => self.address(operand.node, span),
+            (_, ExpressionKind::Variable(symbol))
+                if self.needs_constant && self.constants.contains_key(symbol) =>
+            {
+                self.constant(self.constants[symbol], operand.ty, span).node
+            }
+            _ if operand.ty.is_record() && !self.types.is_complete(operand.ty) => {
+                return self.error(
+                    span,
+                    format!("{} is incomplete, so it has no value", self.shown(operand.ty)),
+                );
+            }
+            _ => operand.node,
+        };
+        Ok(Operand::value(node, self.types.decayed(operand.ty)))
+    }
+
+    pub fn value(&mut self, operand: Operand) -> Parsed<Operand> {
+        if operand.ty.is_void() {
+            return self.error(self.span_of(operand), "this is `void`, so it has no value to use");
+        }
+        self.decay(operand)
+    }
+
+    /// A value of a type that `suits`, which `what` describes.
+    pub(super) fn value_that(
+        &mut self,
+        operand: Operand,
+        suits: fn(CType) -> bool,
+        what: &str,
+    ) -> Parsed<Operand> {
+        let value = self.value(operand)?;
+        if !suits(value.ty) {
+            return self.error(
+                self.span_of(value),
+                format!("expected {what}, found {}", self.shown(value.ty)),
+            );
+        }
+        Ok(value)
+    }
+
+    pub(super) fn integer(&mut self, operand: Operand) -> Parsed<Operand> {
+        self.value_that(operand, CType::is_integer, "an integer")
+    }
+
+    pub fn condition(&mut self, operand: Operand) -> Parsed<Expression> {
+        Ok(self.value_that(operand, CType::is_scalar, "a number or a pointer")?.node)
+    }
+
+    /// The node that has an operand's effects, for when its value is not wanted.
+    pub fn effect(&mut self, operand: Operand) -> Parsed<Expression> {
+        let Operand { node, ty, .. } = self.decay(operand)?;
+        if ty.is_scalar() || !self.tree[node].kind.is_place() {
+            return Ok(node);
+        }
+        let address = self.address(node, self.tree[node].span);
+        Ok(match self.tree[address].kind {
+            ExpressionKind::Sequence(first, second) if !self.tree[second].may_write => first,
+            _ => address,
+        })
+    }
+
+    pub(super) fn address(&mut self, place: Expression, span: Span) -> Expression {
+        match self.tree[place].kind {
+            ExpressionKind::Dereference(pointer) => pointer,
+            _ => self.tree.address_of(place, span),
+        }
+    }
+
+    /// A scalar value for something that will wrap it to `ty`.
+    pub(super) fn convert(&mut self, value: Operand, ty: CType) -> Expression {
+        let (node, span) = (value.node, self.span_of(value));
+        let (from, to) = (self.tree[node].ty, ty.machine());
+        if ty.shape == CType::BOOL.shape
+            && value.ty.shape != ty.shape
+            && !self.tree[node].kind.is_condition()
+        {
+            if let Some(literal) = self.tree.literal(node).filter(|_| from.is_integer()) {
+                return self.tree.constant((literal != 0).into(), to, span);
+            }
+            let zero = self.tree.constant(0, from, span);
+            return self.tree.compare(Relation::NotEqual, node, zero, Type::I32, span);
+        }
+        if from.is_real() != to.is_real() || self.tree.literal(node).is_some() {
+            return self.tree.convert(node, to);
+        }
+        node
+    }
+
+    pub fn cast(&mut self, ty: CType, operand: Operand, span: Span) -> Parsed<Operand> {
+        let ty = ty.unqualified();
+        if ty.is_void() {
+            let effect = self.effect(operand)?;
+            return Ok(self.operand(ExpressionKind::Convert(effect), ty, span));
+        }
+        let value = self.value(operand)?;
+        let is_possible = |from: CType, to: CType| !(from.is_pointer() && to.machine().is_real());
+        if ty.is_record() && ty == value.ty {
+            return Ok(value);
+        }
+        if !(ty.is_scalar()
+            && value.ty.is_scalar()
+            && is_possible(value.ty, ty)
+            && is_possible(ty, value.ty))
+        {
+            return self.error(
+                span,
+                format!("cannot cast {} to {}", self.shown(value.ty), self.shown(ty)),
+            );
+        }
+        let node = self.convert(value, ty);
+        Ok(Operand::value(self.tree.convert(node, ty.machine()), ty))
+    }
+
+    /// Converts as assignment does, and so also initialisation, passing and returning.
+    pub(super) fn assignable(&mut self, operand: Operand, ty: CType) -> Parsed<Expression> {
+        let (value, span) = (self.value(operand)?, self.span_of(operand));
+        let (from, to) = (value.ty, ty.unqualified());
+        let mismatch =
+            |this: &Self| format!("expected {}, found {}", this.shown(to), this.shown(from));
+        let problem = match (self.types.pointee(from), self.types.pointee(to)) {
+            _ if from.is_record() && from == to => return Ok(value.node),
+            _ if from.is_arithmetic() && to.is_arithmetic() => None,
+            (Some(source), Some(target)) if !self.may_alias(source, target) => {
+                Some("these pointer types are incompatible")
+            }
+            (Some(source), Some(target)) => {
+                (source.is_const && !target.is_const).then_some("this drops `const`")
+            }
+            (Some(_), None) if to == CType::BOOL => None,
+            (Some(_), None) if to.is_integer() => {
+                Some("a pointer becomes an integer without a cast")
+            }
+            (None, Some(_)) if self.is_null(value) => None,
+            (None, Some(_)) if from.is_integer() => {
+                Some("an integer becomes a pointer without a cast")
+            }
+            _ => return self.error(span, mismatch(self)),
+        };
+        if let Some(problem) = problem {
+            self.warn(span, format!("{}: {problem}", mismatch(self)));
+        }
+        Ok(self.convert(value, to))
+    }
+
+    /// Whether pointers to these two types may be mixed without a cast.
+    pub(super) fn may_alias(&self, left: CType, right: CType) -> bool {
+        left.is_void() || right.is_void() || self.types.are_compatible(left, right)
+    }
+
+    /// Whether a value is a null pointer constant.
+    pub(super) fn is_null(&self, value: Operand) -> bool {
+        let may_be = value.ty.is_integer() || self.types.pointee(value.ty) == Some(CType::VOID);
+        may_be && self.tree.evaluate(value.node) == Some(0)
+    }
+}

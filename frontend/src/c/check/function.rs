@@ -1,0 +1,252 @@
+//! Function definitions, and the way from the start of the run into `main`.
+
+use rustc_hash::FxHashMap;
+use tercet_ir::{FunctionId, Name, Role, Span, Type};
+use tercet_runtime::library::c::FREE;
+
+use super::call::returned_as;
+use super::constant::Constant;
+use super::link::{Entity, External};
+use super::scope::Meaning;
+use super::statement::{Label, OpenSwitch};
+use super::{Bound, CType, Checker, Declared, Shape};
+use crate::c::headers::NO_VARIADICS;
+use crate::parsing::Parsed;
+use crate::tree::{
+    Callee, Expression, ExpressionKind, Statement, StatementKind, Subprogram, Symbol, SymbolKind,
+};
+
+/// What `argv[0]` is.
+const PROGRAM_NAME: &str = "program";
+
+/// What is known of the function being read.
+#[derive(Default)]
+pub struct Body {
+    /// False between functions, except in a fragment, which is all one body.
+    pub is_function: bool,
+    pub result: Option<CType>,
+    /// The parameter that says where to put a result that is a record.
+    pub destination: Option<Symbol>,
+    pub labels: FxHashMap<Name, Label>,
+    pub loops: u32,
+    pub switches: Vec<OpenSwitch>,
+    /// Assignments of variable lengths, which are not part of any statement yet.
+    pub lengths: Vec<Expression>,
+    /// The variable-length arrays.
+    pub arrays: Vec<Symbol>,
+    parameters: Vec<CType>,
+    /// What runs before the first statement.
+    prologue: Vec<Expression>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Parameter {
+    pub name: Option<Name>,
+    pub span: Span,
+    pub ty: CType,
+}
+
+/// A definition that is being read, with what it interrupted.
+pub struct Definition {
+    external: External,
+    outer: Body,
+    outer_id: FunctionId,
+}
+
+impl Checker {
+    /// Makes the whole text the body of the main program.
+    pub fn begin_fragment(&mut self) {
+        (self.body.is_function, self.body.result) = (true, Some(CType::INT));
+        self.tree.functions[self.tree.entry].result = Type::I32;
+    }
+
+    pub fn begin_function(&mut self, declared: Declared) -> Parsed<Definition> {
+        let external = self.declare_function(declared, true)?;
+        let (Entity::Function { id, .. }, Shape::Function(signature)) =
+            (&self.externals[external].entity, declared.ty.shape)
+        else {
+            unreachable!("a definition declares a function of the program's own");
+        };
+        let (id, result) = (*id, self.types[signature].result);
+        if self.types[signature].is_variadic {
+            self.log.error(declared.span, NO_VARIADICS);
+        }
+        if !result.is_void() && !self.types.is_complete(result) {
+            self.log.error(
+                declared.span,
+                format!("a function cannot return the incomplete type {}", self.shown(result)),
+            );
+        }
+        let level = if self.body.is_function {
+            self.tree.functions[self.tree.current].level + 1
+        } else {
+            0
+        };
+        self.tree.functions[id] =
+            Subprogram::new(declared.name, declared.span, returned_as(result), level);
+        let body = Body { is_function: true, result: Some(result), ..Body::default() };
+        self.open_scope();
+        Ok(Definition {
+            external,
+            outer: std::mem::replace(&mut self.body, body),
+            outer_id: std::mem::replace(&mut self.tree.current, id),
+        })
+    }
+
+    /// The type that a parameter really has: an array or a function is passed as a pointer.
+    pub fn parameter_type(&mut self, ty: CType, span: Span) -> Parsed<CType> {
+        if ty.is_void() {
+            return self.error(span, "a parameter cannot be `void`");
+        }
+        Ok(CType { is_const: ty.is_const, ..self.types.decayed(ty) })
+    }
+
+    /// Brings a prototype's parameter into scope, for the lengths of later ones.
+    pub fn mention_parameter(&mut self, Parameter { name, span, ty }: Parameter) -> Parsed<()> {
+        name.map_or(Ok(()), |name| self.bind(name, Meaning::Parameter(ty), span))
+    }
+
+    pub fn declare_parameter(&mut self, Parameter { name, span, ty }: Parameter) -> Parsed<()> {
+        let shown = name.unwrap_or_else(|| self.tree.names.intern("unnamed"));
+        self.body.parameters.push(ty);
+        let lengths = self.take_lengths(0);
+        self.body.prologue.extend(lengths);
+        let symbol = if ty.is_record() {
+            self.require_complete(Declared { name: shown, span, ty, storage: None })?;
+            let source =
+                self.address_parameter(&format!("{}_address", &self.tree.names[shown]), ty, span);
+            let row = self.row(shown, span, SymbolKind::Variable, ty);
+            let symbol = self.tree.declare_local(row);
+            let (target, source) =
+                (self.tree.variable(symbol, span), self.pointed_to(source, span));
+            let copy = self.store(target, source, ty, span);
+            self.body.prologue.push(copy);
+            symbol
+        } else {
+            let row = self.row(shown, span, SymbolKind::Parameter, ty);
+            self.tree.declare_local(row)
+        };
+        name.map_or(Ok(()), |name| self.bind(name, Meaning::Variable(symbol, ty), span))
+    }
+
+    fn address_parameter(&mut self, name: &str, record: CType, span: Span) -> Symbol {
+        let (name, pointer) = (self.tree.names.intern(name), self.types.pointer(record));
+        let row = self.row(name, span, SymbolKind::ReferenceParameter, pointer);
+        self.tree.declare_local(row)
+    }
+
+    /// The record whose address a parameter holds.
+    pub(super) fn pointed_to(&mut self, parameter: Symbol, span: Span) -> Expression {
+        let pointer = self.tree.variable(parameter, span);
+        self.tree.expression(ExpressionKind::Dereference(pointer), Type::Block, span)
+    }
+
+    /// Ends the parameters. Gives the first statements of the body.
+    pub fn end_parameters(&mut self, definition: &Definition, span: Span) -> Vec<Statement> {
+        if let Some(result) = self.body.result.filter(|result| result.is_record()) {
+            self.body.destination = Some(self.address_parameter("result_address", result, span));
+        }
+        self.note_parameters(definition.external, self.body.parameters.clone(), span);
+        let prologue = std::mem::take(&mut self.body.prologue);
+        prologue.into_iter().map(|expression| self.tree.evaluation(expression)).collect()
+    }
+
+    pub fn end_function(&mut self, definition: Definition, body: Statement) {
+        self.end_body(body);
+        self.close_scope();
+        (self.body, self.tree.current) = (definition.outer, definition.outer_id);
+    }
+
+    pub fn end_body(&mut self, body: Statement) {
+        self.check_labels();
+        let span = self.tree[body].span.after();
+        let frees = std::mem::take(&mut self.body.arrays).into_iter().map(|array| {
+            let arguments = vec![self.tree.variable(array, span)];
+            let call = self.tree.call_routine(&FREE, arguments, span);
+            self.tree.evaluation(call)
+        });
+        let frees: Vec<_> = frees.collect();
+        let epilogue = (!frees.is_empty()).then(|| self.block(frees, span));
+        let function = &mut self.tree.functions[self.tree.current];
+        (function.body, function.epilogue) = (Some(body), epilogue);
+    }
+
+    /// Gives parameters to a function that the compiler makes for itself, and their values.
+    pub(super) fn add_parameters(
+        &mut self,
+        id: FunctionId,
+        types: &[CType],
+        span: Span,
+    ) -> Vec<Expression> {
+        let outer = std::mem::replace(&mut self.tree.current, id);
+        let parameters = types.iter().enumerate().map(|(index, &ty)| {
+            let name = self.tree.names.intern(&format!("argument{}", index + 1));
+            let ty = if ty.is_record() { self.types.pointer(ty) } else { ty };
+            let row = self.row(name, span, SymbolKind::Parameter, ty);
+            let symbol = self.tree.declare_local(row);
+            self.tree.variable(symbol, span)
+        });
+        let parameters = parameters.collect();
+        self.tree.current = outer;
+        parameters
+    }
+
+    /// The entry has no parameters, so those of `main` become locals. If `main` calls itself
+    /// they must stay, and the entry is a function of its own that calls it.
+    pub(super) fn prepare_entry(&mut self, is_called: bool) {
+        let main = self.tree.entry;
+        let Subprogram { span, result, body: Some(body), .. } = self.tree.functions[main] else {
+            return;
+        };
+        let span = span.after();
+        let mut statements = std::mem::take(&mut self.startup);
+        let parameters = self.tree.functions[main].parameters.clone();
+        if result.is_real() || (is_called && !(parameters.is_empty() && statements.is_empty())) {
+            let arguments = parameters
+                .iter()
+                .enumerate()
+                .map(|(index, &symbol)| self.main_argument(index, symbol, span))
+                .collect();
+            let call = self.tree.call(Callee::Function(main), arguments, span);
+            let status = if result.is_integer() { result } else { Type::Void };
+            statements.push(self.tree.statement(StatementKind::Return(Some(call)), span));
+            let mut start = Subprogram::new(self.tree.names.intern("_start"), span, status, 0);
+            start.body = Some(self.block(statements, span));
+            self.tree.entry = self.tree.functions.push(start);
+            return;
+        }
+        self.tree.functions[main].parameters.clear();
+        for (index, symbol) in parameters.into_iter().enumerate() {
+            if self.uses_main_parameters {
+                let (target, value) =
+                    (self.tree.variable(symbol, span), self.main_argument(index, symbol, span));
+                let assignment = self.tree.assign(target, value, span);
+                statements.push(self.tree.evaluation(assignment));
+            }
+        }
+        if !statements.is_empty() {
+            statements.push(body);
+            self.tree.functions[main].body = Some(self.block(statements, self.tree[body].span));
+        }
+    }
+
+    /// `argc` is 1, `argv` holds a name, and the environment is empty.
+    fn main_argument(&mut self, index: usize, parameter: Symbol, span: Span) -> Expression {
+        let ty = self.tree[parameter].declaration.ty;
+        if ty != Type::Address {
+            let count = self.tree.constant((index == 0).into(), Type::I32, span);
+            return self.tree.convert(count, ty);
+        }
+        let string = self.types.pointer(CType::CHAR);
+        let (name, list) =
+            (self.tree.names.intern("arguments"), self.types.array(string, Bound::Fixed(2)));
+        let row = self.row(name, span, SymbolKind::Generated, list);
+        let (symbol, global) = self.tree.declare_static(row, Role::Hidden);
+        let program = self.string(PROGRAM_NAME.into(), span).node;
+        if let Some(Constant::Address(name)) = self.locate(program).filter(|_| index == 1) {
+            self.tree.globals[global].relocations.push((0, name));
+        }
+        let list = self.tree.variable(symbol, span);
+        self.address(list, span)
+    }
+}

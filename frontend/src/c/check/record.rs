@@ -1,0 +1,254 @@
+//! The tagged types: structures, unions and enumerations.
+
+use cranelift_entity::entity_impl;
+use rustc_hash::FxHashMap;
+use tercet_ir::{Name, Span, Type, Value};
+
+use super::scope::{Meaning, Tag};
+use super::{Bound, CType, Checker, Integer, Shape};
+use crate::parsing::{Parsed, Reported};
+use crate::tree::{Layout, RecordLayout, SymbolKind};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Record(u32);
+entity_impl!(Record, "record");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TagKind {
+    Struct,
+    Union,
+    Enum,
+}
+
+impl TagKind {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            TagKind::Struct => "struct",
+            TagKind::Union => "union",
+            TagKind::Enum => "enum",
+        }
+    }
+}
+
+pub struct RecordData {
+    pub kind: TagKind,
+    pub tag: Option<Name>,
+    pub members: Vec<Member>,
+    /// The member that has each name, or the anonymous member that holds the one that does.
+    pub positions: FxHashMap<Name, usize>,
+    /// None until its closing brace.
+    pub layout: Option<Layout>,
+    pub has_const_member: bool,
+    is_defined: bool,
+    /// Whether a mistake may have lost a member.
+    is_broken: bool,
+    placed: RecordLayout,
+}
+
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub name: Option<Name>,
+    pub span: Span,
+    pub ty: CType,
+    pub offset: u32,
+}
+
+impl Checker {
+    /// `struct name` without a body. `is_declaration` is for `struct name;`, which hides an outer one.
+    pub fn tag(
+        &mut self,
+        kind: TagKind,
+        name: Name,
+        is_declaration: bool,
+        span: Span,
+    ) -> Parsed<CType> {
+        let tags = &self.names.tags;
+        let outer = || tags.find(name).or(self.library.tags.find(name)).filter(|_| !is_declaration);
+        match tags.find_here(name).or_else(outer).copied() {
+            Some(tag) if tag.kind == kind => Ok(tag.ty),
+            Some(tag) => {
+                let message = format!("{} is the tag of another kind of type", self.quoted(name));
+                self.clash(span, message, tag.span)
+            }
+            None if kind == TagKind::Enum => {
+                self.error(span, format!("there is no enumeration {}", self.quoted(name)))
+            }
+            None => Ok(self.new_record(kind, Some(name), span)),
+        }
+    }
+
+    fn new_record(&mut self, kind: TagKind, tag: Option<Name>, span: Span) -> CType {
+        let ty = CType::new(Shape::Record(self.types.records.push(RecordData {
+            kind,
+            tag,
+            members: Vec::new(),
+            positions: FxHashMap::default(),
+            layout: None,
+            has_const_member: false,
+            is_defined: false,
+            is_broken: false,
+            placed: RecordLayout::default(),
+        })));
+        if let Some(name) = tag {
+            self.names.tags.declare(name, Tag { kind, ty, span });
+        }
+        ty
+    }
+
+    /// Starts the body of a structure or a union.
+    pub fn open_record(&mut self, kind: TagKind, tag: Option<Name>, span: Span) -> Parsed<Record> {
+        let ty = match tag {
+            Some(name) => self.tag(kind, name, true, span)?,
+            None => self.new_record(kind, None, span),
+        };
+        let Shape::Record(record) = ty.shape else {
+            unreachable!("only an enumeration is no record")
+        };
+        if std::mem::replace(&mut self.types.records[record].is_defined, true) {
+            return self.error(span, format!("{} is defined twice", self.shown(ty)));
+        }
+        Ok(record)
+    }
+
+    /// Adds a member. One without a name is a record, whose own members then belong to this one.
+    pub fn add_member(
+        &mut self,
+        record: Record,
+        name: Option<Name>,
+        ty: CType,
+        span: Span,
+    ) -> Parsed<()> {
+        let layout = self.member_layout(record, ty, span)?;
+        let (_, bottom) = self.types.dimensions(ty);
+        let inner = if let Shape::Record(inner) = bottom.shape {
+            Some(&self.types.records[inner])
+        } else {
+            None
+        };
+        let is_const = bottom.is_const || inner.is_some_and(|inner| inner.has_const_member);
+        let names: Vec<_> = match (name, inner) {
+            (None, Some(inner)) if inner.tag.is_none() => inner.positions.keys().copied().collect(),
+            (None, _) => {
+                self.warn(span, "this declares no member");
+                return Ok(());
+            }
+            (Some(name), _) => vec![name],
+        };
+        let data = &self.types.records[record];
+        if let Some((name, &position)) =
+            names.iter().find_map(|name| data.positions.get_key_value(name))
+        {
+            let message = format!("there is already a member {}", self.quoted(*name));
+            return self.clash(span, message, data.members[position].span);
+        }
+        let data = &mut self.types.records[record];
+        data.positions.extend(names.into_iter().map(|name| (name, data.members.len())));
+        if data.kind == TagKind::Union {
+            data.placed.next = 0;
+        }
+        data.has_const_member |= is_const;
+        data.members.push(Member { name, span, ty, offset: data.placed.place(layout) });
+        Ok(())
+    }
+
+    fn member_layout(&mut self, record: Record, ty: CType, span: Span) -> Parsed<Layout> {
+        let data = &self.types.records[record];
+        if let Some(&Member {
+            ty: CType { shape: Shape::Array(_, Bound::Unknown), .. },
+            span,
+            ..
+        }) = data.members.last()
+        {
+            return self.error(span, "only the last member may be an array without a length");
+        }
+        let layout = match ty.shape {
+            Shape::Function(_) => return self.error(span, "a member cannot be a function"),
+            Shape::Array(element, Bound::Unknown)
+                if data.kind == TagKind::Struct && !data.members.is_empty() =>
+            {
+                self.types.layout(self.types[element]).map(|layout| layout.array(0))
+            }
+            _ => self.types.layout(ty),
+        };
+        match layout {
+            Some(layout) => Ok(layout),
+            None if self.types.is_variable(ty) => {
+                self.error(span, "a member's length must be a constant")
+            }
+            None => self.error(
+                span,
+                format!("a member cannot have the incomplete type {}", self.shown(ty)),
+            ),
+        }
+    }
+
+    /// Keeps the uses of a member from echoing the mistake in its declaration.
+    pub fn excuse_members(&mut self, record: Record) {
+        self.types.records[record].is_broken = true;
+    }
+
+    pub fn close_record(&mut self, record: Record, span: Span) -> Parsed<CType> {
+        let data = &mut self.types.records[record];
+        data.layout = Some(data.placed.finish());
+        self.within_limits(CType::new(Shape::Record(record)), span)
+    }
+
+    /// The position of the member that is or holds `name`.
+    pub(super) fn member_position(
+        &mut self,
+        ty: CType,
+        name: Name,
+        span: Span,
+    ) -> Parsed<(Record, usize)> {
+        let Shape::Record(record) = ty.shape else {
+            let hint = if ty.is_pointer() { ": a pointer takes `->`" } else { "" };
+            return self
+                .error(span, format!("{} is not a structure or a union{hint}", self.shown(ty)));
+        };
+        let data = &self.types.records[record];
+        if data.layout.is_none() {
+            return self
+                .error(span, format!("{} is incomplete: it has no members here", self.shown(ty)));
+        }
+        if let Some(&position) = data.positions.get(&name) {
+            return Ok((record, position));
+        }
+        if data.is_broken {
+            return Err(Reported);
+        }
+        let message = format!("{} has no member {}", self.shown(ty), self.quoted(name));
+        let error = self.misspelt(span, message, name, data.positions.keys().copied());
+        Err(self.log.report(error))
+    }
+
+    pub fn add_enumerator(&mut self, name: Name, value: Value, span: Span) -> Parsed<()> {
+        let ty = if Type::I32.wrap(value) == value { CType::INT } else { CType::LONG };
+        self.bind(name, Meaning::Constant(value, ty), span)?;
+        self.list(name, span, SymbolKind::Constant, ty);
+        Ok(())
+    }
+
+    /// As in gcc, an enumeration is unsigned unless it has a negative value.
+    pub fn close_enumeration(
+        &mut self,
+        tag: Option<Name>,
+        (low, high): (Value, Value),
+        span: Span,
+    ) -> Parsed<CType> {
+        let holds =
+            |integer: &Integer| [low, high].map(|end| integer.machine().wrap(end)) == [low, high];
+        let integer = [Integer::UnsignedInt, Integer::Int].into_iter().find(holds);
+        let ty = integer.map_or(CType::LONG, CType::integer);
+        if let Some(name) = tag {
+            if let Some(earlier) = self.names.tags.find_here(name) {
+                return self.clash(
+                    span,
+                    format!("the tag {} is defined twice", self.quoted(name)),
+                    earlier.span,
+                );
+            }
+            self.names.tags.declare(name, Tag { kind: TagKind::Enum, ty, span });
+        }
+        Ok(ty)
+    }
+}

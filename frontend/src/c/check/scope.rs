@@ -1,0 +1,250 @@
+//! What names mean, and what an expression gets for one.
+
+use rustc_hash::FxHashMap;
+use tercet_ir::{Diagnostic, Name, Role, Span, Value};
+
+use super::link::External;
+use super::operand::Form;
+use super::{Bound, CType, Checker, Operand, TagKind};
+use crate::c::headers;
+use crate::parsing::{Parsed, Reported, Scopes, nearest_name};
+use crate::tree::{ExpressionKind, Symbol, SymbolKind};
+
+/// How many elements a fragment's undeclared array has room for.
+const IMPLICIT_LENGTH: u32 = 1000;
+
+#[derive(Default)]
+pub struct Namespace {
+    pub ordinary: Scopes<(Meaning, Span)>,
+    pub tags: Scopes<Tag>,
+    /// Everything with linkage, whether or not it is in scope.
+    pub linked: FxHashMap<Name, External>,
+    /// The names that were used without a declaration.
+    implicit: FxHashMap<Name, Meaning>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    Variable(Symbol, CType),
+    External(External),
+    Type(CType),
+    Constant(Value, CType),
+    /// A parameter in a prototype, which has no storage.
+    Parameter(CType),
+    /// Its declaration had a mistake, and no use of it gets another message.
+    Broken,
+}
+
+#[derive(Clone, Copy)]
+pub struct Tag {
+    pub kind: TagKind,
+    pub ty: CType,
+    pub span: Span,
+}
+
+/// What the tokens around a name do with it, which tells the type of an undeclared one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Usage {
+    Plain,
+    Called,
+    Indexed,
+    Dereferenced,
+}
+
+impl Checker {
+    pub fn open_scope(&mut self) {
+        self.names.ordinary.open();
+        self.names.tags.open();
+    }
+
+    pub fn close_scope(&mut self) {
+        self.names.ordinary.close();
+        self.names.tags.close();
+    }
+
+    pub(super) fn is_outermost(&self) -> bool {
+        self.names.ordinary.depth() == 0
+    }
+
+    pub(super) fn meaning(&self, name: Name) -> Option<Meaning> {
+        let declared = self.names.ordinary.find(name).map(|&(meaning, _)| meaning);
+        declared
+            .or_else(|| self.names.implicit.get(&name).copied())
+            .or_else(|| self.in_library(name))
+    }
+
+    pub(super) fn in_library(&self, name: Name) -> Option<Meaning> {
+        let found = self.library.ordinary.find(name).filter(|_| !self.is_programs_own(name));
+        found.map(|&(meaning, _)| meaning)
+    }
+
+    pub fn is_declared(&self, name: Name) -> bool {
+        self.meaning(name).is_some()
+    }
+
+    pub fn is_usable(&self, name: Name) -> bool {
+        !matches!(self.meaning(name), None | Some(Meaning::Broken))
+    }
+
+    /// Whether the text being read defines a function of this name, earlier or later.
+    pub fn is_programs_own(&self, name: Name) -> bool {
+        !self.is_in_library && self.defined.contains(&name)
+    }
+
+    pub fn has_tag(&self, name: Name) -> bool {
+        self.names.tags.find(name).or(self.library.tags.find(name)).is_some()
+    }
+
+    pub fn type_named(&self, name: Name) -> Option<CType> {
+        if let Meaning::Type(ty) = self.meaning(name)? { Some(ty) } else { None }
+    }
+
+    /// Declares a name in the innermost scope, where only a few declarations may be repeated.
+    pub(super) fn bind(&mut self, name: Name, meaning: Meaning, span: Span) -> Parsed<()> {
+        match (self.names.ordinary.find_here(name).copied(), meaning) {
+            (None | Some((Meaning::Broken, _)), _) => {
+                self.names.ordinary.declare(name, (meaning, span))
+            }
+            (Some((Meaning::External(earlier), _)), Meaning::External(this)) if earlier == this => {
+            }
+            (Some((Meaning::Type(earlier), _)), Meaning::Type(this))
+                if self.types.are_compatible(earlier, this) => {}
+            (Some((_, earlier)), _) => {
+                return self.clash(
+                    span,
+                    format!("{} is declared twice in this scope", self.quoted(name)),
+                    earlier,
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the uses of a name from echoing the mistake in its declaration.
+    pub fn mark_broken(&mut self, name: Name, span: Span) {
+        if self.names.ordinary.find_here(name).is_none() {
+            self.names.ordinary.declare(name, (Meaning::Broken, span));
+        }
+    }
+
+    /// Adds a name without storage to the symbol table, if it is the program's own.
+    pub(super) fn list(&mut self, name: Name, span: Span, kind: SymbolKind, ty: CType) {
+        if !self.is_in_library {
+            let row = self.row(name, span, kind, ty);
+            self.tree.declare_name(row);
+        }
+    }
+
+    /// Runs `parse` on a header's declaration of `name`, out of sight of the program's own names.
+    pub fn import(&mut self, name: Name, parse: impl FnOnce(&mut Checker)) {
+        let names = std::mem::take(&mut self.names);
+        let body = std::mem::take(&mut self.body);
+        let modes = (self.is_in_library, self.needs_constant, self.is_unevaluated);
+        (self.is_in_library, self.needs_constant, self.is_unevaluated) = (true, false, false);
+        parse(self);
+        (self.is_in_library, self.needs_constant, self.is_unevaluated) = modes;
+        self.body = body;
+        let declared = std::mem::replace(&mut self.names, names);
+        if let Some(&binding) = declared.ordinary.find(name) {
+            self.library.ordinary.declare(name, binding);
+        }
+        if let Some(&tag) = declared.tags.find(name) {
+            self.library.tags.declare(name, tag);
+        }
+    }
+
+    pub fn name(&mut self, name: Name, usage: Usage, span: Span) -> Parsed<Operand> {
+        let meaning = self.meaning(name).unwrap_or_else(|| {
+            let meaning = self.undeclared(name, usage, span).unwrap_or(Meaning::Broken);
+            self.names.implicit.insert(name, meaning);
+            meaning
+        });
+        match meaning {
+            Meaning::Variable(symbol, ty) => Ok(self.variable(symbol, ty, span)),
+            Meaning::External(external) => Ok(self.external(external, span)),
+            Meaning::Constant(value, ty) => Ok(self.constant(value, ty, span)),
+            Meaning::Parameter(ty) => {
+                let nowhere = self.constant(0, CType::LONG, span).node;
+                Ok(self.operand(ExpressionKind::Dereference(nowhere), ty, span).place())
+            }
+            Meaning::Type(_) => {
+                self.error(span, format!("{} is a type, not a value", self.quoted(name)))
+            }
+            Meaning::Broken => Err(Reported),
+        }
+    }
+
+    pub(super) fn variable(&mut self, symbol: Symbol, ty: CType, span: Span) -> Operand {
+        let node = self.tree.variable(symbol, span);
+        let data = &self.tree[symbol];
+        self.uses_main_parameters |=
+            data.declaration.kind == SymbolKind::Parameter && data.owner == self.tree.entry;
+        match ty.is_array() && data.declaration.ty.is_scalar() {
+            true => self.operand(ExpressionKind::Dereference(node), ty, span).place(),
+            false => Operand { node, ty, form: Form::Place },
+        }
+    }
+
+    fn undeclared(&mut self, name: Name, usage: Usage, span: Span) -> Parsed<Meaning> {
+        let is_own =
+            self.defined.contains(&name) || (self.tree.is_fragment && usage != Usage::Called);
+        if let Some(message) = headers::missing_feature(&self.tree.names[name]).filter(|_| !is_own)
+        {
+            return self.error(span, message);
+        }
+        if usage == Usage::Called {
+            return self.declare_implicitly(name, span).map(Meaning::External);
+        }
+        if !self.tree.is_fragment {
+            return Err(self.unknown_name(name, span, "is not declared"));
+        }
+        let (stored, ty) = match usage {
+            Usage::Indexed => {
+                let stored = self.types.array(CType::INT, Bound::Fixed(IMPLICIT_LENGTH));
+                (stored, self.types.array(CType::INT, Bound::Unknown))
+            }
+            Usage::Dereferenced => [self.types.pointer(CType::INT); 2].into(),
+            _ => (CType::INT, CType::INT),
+        };
+        let row = self.row(name, span, SymbolKind::Variable, stored);
+        let current = std::mem::replace(&mut self.tree.current, self.tree.entry);
+        let (symbol, _) = self.tree.declare_static(row, Role::Visible);
+        self.tree.current = current;
+        Ok(Meaning::Variable(symbol, ty))
+    }
+
+    /// Reports a name that means nothing, with the best guess at what was meant.
+    pub fn unknown_name(&mut self, name: Name, span: Span, complaint: &str) -> Reported {
+        if let Some(Meaning::Broken) = self.names.implicit.insert(name, Meaning::Broken) {
+            return Reported;
+        }
+        let text = &self.tree.names[name];
+        let message = format!("{} {complaint}", self.quoted(name));
+        let error = if let Some(message) = headers::missing_feature(text) {
+            Diagnostic::error(span, message)
+        } else if let Some(header) = headers::declaring(text) {
+            Diagnostic::error(span, message).with_help(format!("add `#include <{header}>`"))
+        } else if let Some(tag) = self.names.tags.find(name) {
+            Diagnostic::error(span, message)
+                .with_help(format!("write `{} {text}`", tag.kind.keyword()))
+        } else {
+            self.misspelt(span, message, name, self.names.ordinary.names())
+        };
+        self.log.report(error)
+    }
+
+    pub(super) fn misspelt(
+        &self,
+        span: Span,
+        message: String,
+        name: Name,
+        candidates: impl Iterator<Item = Name>,
+    ) -> Diagnostic {
+        let (names, error) = (&self.tree.names, Diagnostic::error(span, message));
+        let others = candidates.filter(|&other| other != name).map(|other| &names[other]);
+        match nearest_name(&names[name], others) {
+            Some(near) => error.with_help(format!("did you mean `{near}`?")),
+            None => error,
+        }
+    }
+}

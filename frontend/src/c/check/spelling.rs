@@ -1,0 +1,130 @@
+//! Types as people read them, in messages and in the symbol table.
+
+use tercet_ir::{Name, Span, abbreviate};
+
+use super::{Bound, CType, Checker, Integer, Shape};
+use crate::deep;
+use crate::tree::{Declaration, FieldRow, Layout, SymbolKind};
+
+/// Records inside records can have billions of fields. The symbol table lists this many.
+const MOST_FIELD_ROWS: usize = 256;
+
+impl Checker {
+    /// A type between backquotes, for a message.
+    pub(super) fn shown(&self, ty: CType) -> String {
+        format!("`{}`", abbreviate(&self.spell(ty)))
+    }
+
+    /// The symbol table's row for a name.
+    pub(super) fn row(
+        &mut self,
+        name: Name,
+        span: Span,
+        kind: SymbolKind,
+        ty: CType,
+    ) -> Declaration {
+        // A variable-length array is on the heap, and its variable points to it.
+        let stored = if self.types.is_variable(ty) { self.types.decayed(ty) } else { ty };
+        Declaration {
+            name,
+            span,
+            kind,
+            type_name: self.type_name(ty),
+            ty: stored.machine(),
+            layout: self.types.layout(stored).unwrap_or(Layout::NONE),
+            fields: self.field_rows(ty, &mut { MOST_FIELD_ROWS }),
+        }
+    }
+
+    fn type_name(&mut self, ty: CType) -> Name {
+        self.type_names.get(&ty).copied().unwrap_or_else(|| {
+            let name = self.tree.names.intern(&self.spell(ty));
+            self.type_names.insert(ty, name);
+            name
+        })
+    }
+
+    fn field_rows(&mut self, ty: CType, allowance: &mut usize) -> Vec<FieldRow> {
+        let Shape::Record(record) = ty.shape else { return Vec::new() };
+        let mut rows = Vec::new();
+        while let Some(&member) = self.types.records[record].members.get(rows.len())
+            && *allowance > 0
+        {
+            *allowance -= 1;
+            rows.push(FieldRow {
+                name: member.name.unwrap_or_else(|| self.tree.names.intern("(anonymous)")),
+                span: member.span,
+                type_name: self.type_name(member.ty),
+                offset: member.offset,
+                size: self.types.layout(member.ty).map_or(0, |layout| layout.size),
+                fields: deep(|| self.field_rows(member.ty, allowance)),
+            });
+        }
+        rows
+    }
+
+    /// Builds the declarator from the inside out, as C reads it.
+    fn spell(&self, mut ty: CType) -> String {
+        let mut declarator = String::new();
+        let base = loop {
+            if declarator.starts_with('*') && (ty.is_array() || ty.is_function()) {
+                declarator = format!("({declarator})");
+            }
+            ty = match ty.shape {
+                Shape::Pointer(target) => {
+                    declarator.insert_str(0, if ty.is_const { "*const " } else { "*" });
+                    self.types[target]
+                }
+                Shape::Array(element, bound) => {
+                    declarator += &match bound {
+                        Bound::Unknown => "[]".to_owned(),
+                        Bound::Fixed(length) => format!("[{length}]"),
+                        Bound::Variable(_) | Bound::Unspecified => "[*]".to_owned(),
+                    };
+                    self.types[element]
+                }
+                Shape::Function(signature) => {
+                    let prototype = &self.types[signature];
+                    let parameters = prototype.parameters.iter().flatten();
+                    let mut list: Vec<_> = parameters.map(|&ty| deep(|| self.spell(ty))).collect();
+                    if prototype.is_variadic {
+                        list.push("...".to_owned());
+                    } else if list.is_empty() && prototype.parameters.is_some() {
+                        list.push("void".to_owned());
+                    }
+                    declarator += &format!("({})", list.join(", "));
+                    prototype.result
+                }
+                Shape::Record(record) => {
+                    let record = &self.types.records[record];
+                    let tag = record.tag.map_or("(anonymous)", |tag| &self.tree.names[tag]);
+                    break format!("{} {tag}", record.kind.keyword());
+                }
+                Shape::Void => break "void".to_owned(),
+                Shape::Float => break "float".to_owned(),
+                Shape::Double => break "double".to_owned(),
+                Shape::Integer(integer) => break integer_name(integer).to_owned(),
+            };
+        };
+        let qualifier = if ty.is_const { "const " } else { "" };
+        let gap = if declarator.is_empty() || declarator.starts_with('[') { "" } else { " " };
+        format!("{qualifier}{base}{gap}{}", declarator.trim_end())
+    }
+}
+
+fn integer_name(integer: Integer) -> &'static str {
+    match integer {
+        Integer::Bool => "_Bool",
+        Integer::Char => "char",
+        Integer::SignedChar => "signed char",
+        Integer::UnsignedChar => "unsigned char",
+        Integer::Short => "short",
+        Integer::UnsignedShort => "unsigned short",
+        Integer::Int => "int",
+        Integer::UnsignedInt => "unsigned int",
+        Integer::Long => "long",
+        Integer::UnsignedLong => "unsigned long",
+        Integer::LongLong => "long long",
+        Integer::UnsignedLongLong => "unsigned long long",
+    }
+}

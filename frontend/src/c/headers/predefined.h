@@ -1,0 +1,11 @@
+#define __STDC__ 1
+#define __STDC_HOSTED__ 1
+#define __STDC_VERSION__ 201710L
+#define __x86_64__ 1
+#define __LP64__ 1
+#define __linux__ 1
+#define __unix__ 1
+#define __TERCET__ 1
+#define __DATE__ "??? ?? ????"
+#define __TIME__ "??:??:??"
+#define __extension__

@@ -1,0 +1,39 @@
+#define NULL ((void *)0)
+#define EOF (-1)
+#define BUFSIZ 8192
+#define _IOFBF 0
+#define _IOLBF 1
+#define _IONBF 2
+#define stdin ((FILE *)1)
+#define stdout ((FILE *)2)
+#define stderr ((FILE *)3)
+/* Declarations */
+typedef struct stream FILE;
+int printf(const char *format, ...);
+int scanf(const char *format, ...);
+int fprintf(FILE *, const char *format, ...);
+int fscanf(FILE *, const char *format, ...);
+int sprintf(char *, const char *format, ...);
+int snprintf(char *, size_t, const char *format, ...);
+int sscanf(const char *, const char *format, ...);
+int getchar(void);
+int putchar(int);
+int puts(const char *);
+char *gets(char *);
+char *fgets(char *, int, FILE *);
+int fputs(const char *, FILE *);
+int fgetc(FILE *);
+int getc(FILE *);
+int ungetc(int, FILE *);
+int fputc(int, FILE *);
+int putc(int, FILE *);
+size_t fread(void *, size_t, size_t, FILE *);
+size_t fwrite(const void *, size_t, size_t, FILE *);
+ssize_t getline(char **, size_t *, FILE *);
+int fflush(FILE *);
+int fclose(FILE *);
+int feof(FILE *);
+int ferror(FILE *);
+void perror(const char *);
+void setbuf(FILE *, char *);
+int setvbuf(FILE *, char *, int, size_t);

@@ -1,0 +1,222 @@
+//! The tokens of C.
+//!
+//! To the preprocessor a keyword is a name like any other, and a number is anything that starts
+//! like one. A token carries its own spelling, because one from a macro has its user's span.
+
+use std::borrow::Cow;
+
+use logos::Logos;
+use tercet_ir::{Name, Names, Span};
+
+use crate::parsing::{self, TokenKind};
+
+pub type Token = parsing::Token<Kind>;
+
+macro_rules! kinds {
+    (
+        keywords { $($keyword:ident $terminal:literal $($word:literal)|+,)* }
+        signs { $($sign:ident $text:literal)* }
+    ) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Kind {
+            $($keyword,)*
+            $($sign,)*
+            Name(Name),
+            Number(Name),
+            Character(Name),
+            String(Name),
+            /// A character that starts no token, or a quotation or comment that never closes.
+            Stray(Name),
+            EndOfText,
+        }
+
+        /// What the automaton finds. Quotations and comments are found by how they open.
+        #[derive(Logos, Clone, Copy)]
+        enum Found {
+            $(#[token($text, |_| Kind::$sign)])*
+            Sign(Kind),
+            #[regex(r"[\p{XID_Start}_$][\p{XID_Continue}$]*")]
+            Word,
+            #[regex(r"\.?[0-9]([0-9A-Za-z_.]|[eEpP][+-])*")]
+            Number,
+            #[regex("[\"']")]
+            Quote,
+            #[token("//")]
+            LineComment,
+            #[token("/*")]
+            BlockComment,
+            #[regex(r"[ \t\x0b\x0c]+")]
+            Space,
+            #[regex(r"\\[ \t]*\n")]
+            Splice,
+            #[token("\n")]
+            NewLine,
+        }
+
+        fn keyword(word: &str) -> Option<Kind> {
+            match word {
+                $($($word)|+ => Some(Kind::$keyword),)*
+                _ => None,
+            }
+        }
+
+        impl TokenKind for Kind {
+            const END: Kind = Kind::EndOfText;
+
+            fn terminal(self) -> &'static str {
+                match self {
+                    $(Kind::$keyword => $terminal,)*
+                    $(Kind::$sign => $text,)*
+                    Kind::Name(_) => "NAME",
+                    Kind::Number(_) => "NUMBER",
+                    Kind::Character(_) => "CHARACTER",
+                    Kind::String(_) => "STRING",
+                    Kind::Stray(_) => "STRAY",
+                    Kind::EndOfText => "$end",
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    keywords {
+        Void "VOID" "void", Bool "BOOL" "_Bool", Char "CHAR" "char", Short "SHORT" "short",
+        Int "INT" "int", Long "LONG" "long", Float "FLOAT" "float", Double "DOUBLE" "double",
+        Signed "SIGNED" "signed", Unsigned "UNSIGNED" "unsigned",
+        Struct "STRUCT" "struct", Union "UNION" "union", Enum "ENUM" "enum",
+        Typedef "TYPEDEF" "typedef", Static "STATIC" "static", Extern "EXTERN" "extern",
+        Auto "AUTO" "auto", Register "REGISTER" "register",
+        Const "CONST" "const", Volatile "VOLATILE" "volatile" | "__volatile__",
+        Restrict "RESTRICT" "restrict" | "__restrict" | "__restrict__",
+        Inline "INLINE" "inline" | "__inline" | "__inline__", NoReturn "NORETURN" "_Noreturn",
+        If "IF" "if", Else "ELSE" "else", Switch "SWITCH" "switch", Case "CASE" "case",
+        Default "DEFAULT" "default", While "WHILE" "while", Do "DO" "do", For "FOR" "for",
+        Break "BREAK" "break", Continue "CONTINUE" "continue", Goto "GOTO" "goto",
+        Return "RETURN" "return", SizeOf "SIZEOF" "sizeof",
+        AlignOf "ALIGNOF" "_Alignof" | "__alignof__", TypeOf "TYPEOF" "typeof" | "__typeof__",
+        Generic "GENERIC" "_Generic", StaticAssert "STATIC_ASSERT" "_Static_assert",
+    }
+    signs {
+        OpenParenthesis "(" CloseParenthesis ")" OpenBracket "[" CloseBracket "]"
+        OpenBrace "{" CloseBrace "}" Semicolon ";" Comma "," Colon ":" Question "?"
+        Dot "." Arrow "->" Ellipsis "..." Hash "#" HashHash "##"
+        Plus "+" Minus "-" Star "*" Slash "/" Percent "%" Increment "++" Decrement "--"
+        Ampersand "&" Bar "|" Caret "^" Tilde "~" ShiftLeft "<<" ShiftRight ">>"
+        Not "!" And "&&" Or "||"
+        Less "<" LessOrEqual "<=" Greater ">" GreaterOrEqual ">=" Equal "==" NotEqual "!="
+        Assign "=" PlusAssign "+=" MinusAssign "-=" StarAssign "*=" SlashAssign "/="
+        PercentAssign "%=" AmpersandAssign "&=" BarAssign "|=" CaretAssign "^="
+        ShiftLeftAssign "<<=" ShiftRightAssign ">>="
+    }
+}
+
+impl Kind {
+    pub fn is_basic_type(self) -> bool {
+        use Kind::*;
+        matches!(self, Void | Bool | Char | Short | Int | Long | Float | Double | Signed | Unsigned)
+    }
+
+    /// Its text, or for a keyword its terminal.
+    pub fn spelling(self, names: &Names) -> &str {
+        use Kind::*;
+        match self {
+            Name(text) | Number(text) | Character(text) | String(text) | Stray(text) => {
+                &names[text]
+            }
+            _ => self.terminal(),
+        }
+    }
+}
+
+/// A token as the preprocessor sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Lexeme {
+    pub kind: Kind,
+    pub span: Span,
+    pub starts_line: bool,
+    pub follows_space: bool,
+    /// Whether it names a macro in whose own expansion it was found, so that it never expands.
+    pub is_final: bool,
+}
+
+impl Lexeme {
+    /// The token for the parser, to which a keyword is no longer a name.
+    pub fn token(&self, names: &Names) -> Token {
+        let kind = match self.kind {
+            Kind::Name(name) => keyword(&names[name]).unwrap_or(self.kind),
+            other => other,
+        };
+        Token { kind, span: self.span }
+    }
+}
+
+/// The lexemes of a text whose first byte is at `offset` in spans.
+pub fn lex(text: &str, offset: u32, names: &mut Names) -> Vec<Lexeme> {
+    let mut lexemes = Vec::new();
+    let mut automaton = Found::lexer(text);
+    let (mut starts_line, mut follows_space) = (true, false);
+    while let Some(found) = automaton.next() {
+        let rest = automaton.remainder();
+        let kind = match found {
+            Ok(Found::Sign(kind)) => Some(kind),
+            Ok(Found::Word) => Some(Kind::Name(names.intern(automaton.slice()))),
+            Ok(Found::Number) => Some(Kind::Number(names.intern(automaton.slice()))),
+            Ok(Found::Quote) => {
+                let quote = automaton.slice().as_bytes()[0];
+                let (length, is_closed) = quotation(rest, quote);
+                automaton.bump(length);
+                let text = names.intern(&without_splices(automaton.slice()));
+                Some(match (is_closed, quote) {
+                    (false, _) => Kind::Stray(text),
+                    (true, b'"') => Kind::String(text),
+                    (true, _) => Kind::Character(text),
+                })
+            }
+            Ok(Found::LineComment) => {
+                let mut ends = rest.match_indices('\n').map(|(end, _)| end);
+                automaton
+                    .bump(ends.find(|&end| !rest[..end].ends_with('\\')).unwrap_or(rest.len()));
+                None
+            }
+            Ok(Found::BlockComment) => {
+                let end = rest.find("*/");
+                automaton.bump(end.map_or(rest.len(), |end| end + 2));
+                end.is_none().then(|| Kind::Stray(names.intern("/*")))
+            }
+            Ok(Found::Splice) => continue,
+            Ok(Found::Space) => None,
+            Ok(Found::NewLine) => {
+                starts_line = true;
+                None
+            }
+            Err(()) => Some(Kind::Stray(names.intern(automaton.slice()))),
+        };
+        if let Some(kind) = kind {
+            let Span { start, end } = Span::new(automaton.span());
+            let span = Span { start: offset + start, end: offset + end };
+            lexemes.push(Lexeme { kind, span, starts_line, follows_space, is_final: false });
+            starts_line = false;
+        }
+        follows_space = kind.is_none();
+    }
+    lexemes
+}
+
+/// How far a quotation goes on after its opening quote, and whether it closes on its line.
+fn quotation(rest: &str, quote: u8) -> (usize, bool) {
+    let mut bytes = rest.bytes().enumerate();
+    while let Some((index, byte)) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'\n' => return (index, false),
+            _ if byte == quote => return (index + 1, true),
+            _ => {}
+        }
+    }
+    (rest.len(), false)
+}
+
+fn without_splices(text: &str) -> Cow<'_, str> {
+    if text.contains('\n') { text.replace("\\\n", "").into() } else { text.into() }
+}

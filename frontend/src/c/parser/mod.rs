@@ -1,0 +1,184 @@
+//! The grammar of C, by recursive descent.
+//!
+//! A mistake, of syntax or of type, abandons its declaration or statement. Reading goes on
+//! with the next one.
+
+mod declaration;
+mod declarator;
+mod expression;
+mod function;
+mod library;
+mod recovery;
+mod specifier;
+mod statement;
+
+use std::iter::Copied;
+use std::slice;
+
+use tercet_ir::{Name, Span};
+
+use super::check::Checker;
+use super::lexer::{Kind, Token};
+use crate::parsing::{Cursor, Log, Parsed, Reported, TokenKind};
+use crate::source::Sources;
+
+struct Parser<'a> {
+    cursor: Cursor<'a, Kind, Copied<slice::Iter<'a, Token>>>,
+    tokens: &'a [Token],
+    /// The index of the current token.
+    position: usize,
+    sources: &'a Sources,
+    checker: &'a mut Checker,
+    /// Whether this is the parameter list of a declarator, which does not run.
+    is_in_prototype: bool,
+}
+
+pub fn parse(tokens: &[Token], sources: &Sources, checker: &mut Checker, log: &mut Log) {
+    checker.defined = library::defined_functions(tokens);
+    let main = checker.tree.names.intern("main");
+    checker.tree.is_fragment &= !checker.defined.contains(&main);
+    let mut parser = Parser::new(tokens, sources, checker, log);
+    if parser.checker.tree.is_fragment {
+        parser.fragment();
+    } else if tokens.is_empty() {
+        parser.cursor.expected("a declaration");
+    } else {
+        parser.program();
+    }
+    let end = parser.cursor.previous();
+    if !log.has_errors() && !checker.log.has_errors() {
+        checker.link(end);
+    }
+}
+
+/// Whether the condition of an `#if` holds.
+pub fn directive_condition(
+    tokens: &[Token],
+    sources: &Sources,
+    checker: &mut Checker,
+) -> Parsed<bool> {
+    checker.is_in_directive = true;
+    let value = aside(tokens, sources, checker, |parser| {
+        let value = parser.constant_expression("the condition of `#if`")?;
+        if parser.at_end() { Ok(value) } else { Err(parser.cursor.expected("an operator")) }
+    });
+    checker.is_in_directive = false;
+    Ok(value? != 0)
+}
+
+/// Parses tokens that are no part of the record of the parse.
+fn aside<T>(
+    tokens: &[Token],
+    sources: &Sources,
+    checker: &mut Checker,
+    parse: impl FnOnce(&mut Parser<'_>) -> T,
+) -> T {
+    let mut log = Log::default();
+    let result = parse(&mut Parser::new(tokens, sources, checker, &mut log));
+    log.diagnostics.into_iter().for_each(|message| _ = checker.log.report(message));
+    result
+}
+
+impl<'a> Parser<'a> {
+    fn new(
+        tokens: &'a [Token],
+        sources: &'a Sources,
+        checker: &'a mut Checker,
+        log: &'a mut Log,
+    ) -> Self {
+        let cursor = Cursor::new(tokens.iter().copied(), sources, log);
+        Parser { cursor, tokens, position: 0, sources, checker, is_in_prototype: false }
+    }
+
+    /// `program : program declaration | program function | ε`
+    fn program(&mut self) {
+        let mark = self.cursor.mark();
+        self.cursor.reduce("program", mark);
+        while !self.at_end() {
+            let start = self.position;
+            if !self.eat(Kind::Semicolon) && self.external_declaration().is_err() {
+                self.skip_declaration(start);
+            }
+            self.cursor.reduce("program", mark);
+        }
+    }
+
+    /// `program : statements`, where the last may be an expression without its `;`
+    fn fragment(&mut self) {
+        self.checker.begin_fragment();
+        let mark = self.cursor.mark();
+        let mut statements = Vec::new();
+        self.statements(&mut statements, true);
+        if !self.at_end() {
+            self.cursor.expected("a statement");
+        }
+        let span = self.cursor.reduce("program", mark);
+        let body = self.checker.block(statements, span);
+        self.checker.end_body(body);
+    }
+
+    fn kind(&self) -> Kind {
+        self.cursor.kind()
+    }
+
+    fn peek(&self, distance: usize) -> Kind {
+        self.tokens.get(self.position + distance).map_or(Kind::END, |token| token.kind)
+    }
+
+    fn at(&self, kind: Kind) -> bool {
+        self.cursor.at(kind)
+    }
+
+    fn at_end(&self) -> bool {
+        self.cursor.at_end() || self.checker.log.has_given_up()
+    }
+
+    fn advance(&mut self) -> Span {
+        self.position += 1;
+        self.cursor.advance().span
+    }
+
+    fn eat(&mut self, kind: Kind) -> bool {
+        self.at(kind).then(|| self.advance()).is_some()
+    }
+
+    fn expect(&mut self, kind: Kind) -> Parsed<Span> {
+        let span = self.cursor.expect(kind)?;
+        self.position += 1;
+        Ok(span)
+    }
+
+    fn name(&mut self) -> Parsed<(Name, Span)> {
+        self.optional_name().ok_or_else(|| self.cursor.expected("a name"))
+    }
+
+    fn optional_name(&mut self) -> Option<(Name, Span)> {
+        let Kind::Name(name) = self.kind() else { return None };
+        Some((name, self.advance()))
+    }
+
+    /// Runs a rule that may come back to itself.
+    fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let _level = self.cursor.descend()?;
+        crate::deep(|| rule(self))
+    }
+
+    fn scoped<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
+        self.checker.open_scope();
+        let result = rule(self);
+        self.checker.close_scope();
+        result
+    }
+
+    /// Runs a rule whose expression is never evaluated.
+    fn unevaluated<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.checker.is_unevaluated, true);
+        let result = rule(self);
+        self.checker.is_unevaluated = outer;
+        result
+    }
+
+    fn error(&mut self, span: Span, message: impl Into<String>) -> Reported {
+        self.checker.log.error(span, message)
+    }
+}

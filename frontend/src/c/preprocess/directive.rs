@@ -1,0 +1,209 @@
+//! The lines that start with `#`.
+
+use std::rc::Rc;
+
+use tercet_ir::{Diagnostic, Name, Span, abbreviate};
+
+use super::Preprocessor;
+use super::expand::{Body, Macro};
+use crate::c::lexer::{Kind, Lexeme};
+use crate::c::parser;
+use crate::parsing::Parsed;
+
+/// An `#if` whose `#endif` is still to come.
+pub struct Conditional {
+    pub span: Span,
+    state: State,
+    has_else: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// No branch has been taken yet.
+    Waiting,
+    Taking,
+    /// A branch was taken, or the whole conditional is inside one that was not.
+    Done,
+}
+
+impl Conditional {
+    pub fn is_skipping(&self) -> bool {
+        self.state != State::Taking
+    }
+}
+
+impl Preprocessor<'_> {
+    pub(super) fn directive(&mut self, hash: Span, line: &[Lexeme]) -> Parsed<()> {
+        let Some((word, operands)) = line.split_first() else { return Ok(()) };
+        let span = hash.to(operands.last().unwrap_or(word).span);
+        let is_skipping = self.inputs.last().is_some_and(|input| input.is_skipping());
+        match self.spelling(word).to_owned().as_str() {
+            word @ ("if" | "ifdef" | "ifndef") => {
+                let state = if is_skipping { State::Done } else { self.test(word, operands, span) };
+                self.conditionals().push(Conditional { span, state, has_else: false });
+            }
+            word @ ("elif" | "elifdef" | "elifndef" | "else" | "endif") => {
+                self.continue_conditional(word, operands, span)?;
+            }
+            _ if is_skipping => {}
+            "define" => self.define(operands, span)?,
+            "undef" => {
+                let name = self.macro_name(operands, span)?;
+                self.macros.remove(&name);
+            }
+            "include" => self.include(operands, span)?,
+            word @ ("error" | "warning") => {
+                let text: String = self.text_of(operands).chars().take(200).collect();
+                let report = if word == "error" { Diagnostic::error } else { Diagnostic::warning };
+                self.checker.log.report(report(span, format!("#{word} {text}")));
+            }
+            "pragma" => match operands.first().map(|first| self.spelling(first)) {
+                Some("once") => self.include_only_once(),
+                Some("pack") => return self.error(span, "`#pragma pack` is not supported"),
+                _ => {}
+            },
+            // Messages keep to the lines of the file that the user has in front of them.
+            "line" => {}
+            _ if matches!(word.kind, Kind::Number(_)) => {}
+            other => {
+                return self.error(span, format!("there is no directive `#{}`", abbreviate(other)));
+            }
+        }
+        Ok(())
+    }
+
+    fn conditionals(&mut self) -> &mut Vec<Conditional> {
+        &mut self.inputs.last_mut().expect("a directive stands in a file").conditionals
+    }
+
+    fn continue_conditional(&mut self, word: &str, operands: &[Lexeme], span: Span) -> Parsed<()> {
+        let Some(mut open) = self.conditionals().pop() else {
+            return self.error(span, format!("this `#{word}` has no `#if`"));
+        };
+        if word == "endif" {
+            return Ok(());
+        }
+        if std::mem::replace(&mut open.has_else, word == "else") {
+            self.checker.log.error(span, format!("this `#{word}` comes after `#else`"));
+        }
+        open.state = match open.state {
+            State::Waiting if word == "else" => State::Taking,
+            State::Waiting => self.test(word, operands, span),
+            State::Taking | State::Done => State::Done,
+        };
+        self.conditionals().push(open);
+        Ok(())
+    }
+
+    fn test(&mut self, word: &str, operands: &[Lexeme], span: Span) -> State {
+        let holds = match word.ends_with("def") {
+            true => self
+                .macro_name(operands, span)
+                .map(|name| self.macros.contains_key(&name) != word.ends_with("ndef")),
+            false => self.condition(operands, span),
+        };
+        if holds == Ok(true) { State::Taking } else { State::Waiting }
+    }
+
+    /// Once `defined`, macros and all other names are replaced, what is left is plain C.
+    fn condition(&mut self, mut rest: &[Lexeme], span: Span) -> Parsed<bool> {
+        let [zero, one] = ["0", "1"].map(|text| Kind::Number(self.checker.tree.names.intern(text)));
+        let mut replaced = Vec::new();
+        while let [first, after @ ..] = rest {
+            let mut lexeme = *first;
+            rest = after;
+            if self.spelling(first) == "defined" {
+                let length = match rest {
+                    [open, _, close, ..]
+                        if (open.kind, close.kind)
+                            == (Kind::OpenParenthesis, Kind::CloseParenthesis) =>
+                    {
+                        3
+                    }
+                    _ => 1,
+                };
+                let name = self.macro_name(&rest[length / 2..], first.span)?;
+                lexeme.kind = if self.macros.contains_key(&name) { one } else { zero };
+                rest = &rest[length..];
+            }
+            replaced.push(lexeme);
+        }
+        let mut lexemes = self.expand_alone(&replaced, span)?;
+        if lexemes.is_empty() {
+            return self.error(span, "this directive needs a condition");
+        }
+        for lexeme in lexemes.iter_mut().filter(|lexeme| matches!(lexeme.kind, Kind::Name(_))) {
+            lexeme.kind = zero;
+        }
+        let names = &self.checker.tree.names;
+        let tokens: Vec<_> = lexemes.iter().map(|lexeme| lexeme.token(names)).collect();
+        parser::directive_condition(&tokens, self.sources, self.checker)
+    }
+
+    fn macro_name(&mut self, operands: &[Lexeme], directive: Span) -> Parsed<Name> {
+        match operands.first() {
+            Some(&Lexeme { kind: Kind::Name(name), .. }) => Ok(name),
+            other => {
+                self.error(other.map_or(directive, |found| found.span), "expected a macro's name")
+            }
+        }
+    }
+
+    fn define(&mut self, operands: &[Lexeme], span: Span) -> Parsed<()> {
+        let name = self.macro_name(operands, span)?;
+        let mut rest = &operands[1..];
+        let mut definition = Macro::new(Body::Text(Vec::new()));
+        if let [Lexeme { kind: Kind::OpenParenthesis, follows_space: false, .. }, after @ ..] = rest
+        {
+            rest = self.parameters(after, &mut definition, span)?;
+        }
+        if let Some(end) =
+            [rest.first(), rest.last()].into_iter().flatten().find(|end| end.kind == Kind::HashHash)
+        {
+            return self.error(end.span, "`##` needs a token on each side");
+        }
+        for (index, lexeme) in rest.iter().enumerate() {
+            let is_followed = || rest.get(index + 1).and_then(|next| definition.parameter(next));
+            if lexeme.kind == Kind::Hash
+                && definition.parameters.is_some()
+                && is_followed().is_none()
+            {
+                return self.error(lexeme.span, "`#` must be followed by a parameter of the macro");
+            }
+        }
+        definition.body = Body::Text(rest.to_vec());
+        self.macros.insert(name, Rc::new(definition));
+        Ok(())
+    }
+
+    /// Reads a macro's parameters up to their `)`, and gives what follows.
+    fn parameters<'l>(
+        &mut self,
+        list: &'l [Lexeme],
+        definition: &mut Macro,
+        span: Span,
+    ) -> Parsed<&'l [Lexeme]> {
+        let Some(close) = list.iter().position(|found| found.kind == Kind::CloseParenthesis) else {
+            return self.error(span, "the parameters of this macro are not closed with `)`");
+        };
+        let parameters = definition.parameters.insert(Default::default());
+        for parameter in
+            list[..close].split(|found| found.kind == Kind::Comma).filter(|_| close > 0)
+        {
+            let kinds: Vec<_> = parameter.iter().map(|lexeme| lexeme.kind).collect();
+            let name = match kinds[..] {
+                _ if definition.is_variadic => None,
+                [Kind::Name(name)] | [Kind::Name(name), Kind::Ellipsis] => Some(name),
+                [Kind::Ellipsis] => Some(self.checker.tree.names.intern("__VA_ARGS__")),
+                _ => None,
+            };
+            definition.is_variadic = kinds.last() == Some(&Kind::Ellipsis);
+            if name.is_none_or(|name| parameters.insert(name, parameters.len()).is_some()) {
+                let span = parameter.first().map_or(span, |first| first.span);
+                return self
+                    .error(span, "a macro's parameters must be different names, or a last `...`");
+            }
+        }
+        Ok(&list[close + 1..])
+    }
+}

@@ -1,0 +1,109 @@
+//! `#include`.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use tercet_ir::{Diagnostic, Span, abbreviate};
+
+use super::{ALLOWANCE_PER_TOKEN, Input, Preprocessor};
+use crate::c::headers;
+use crate::c::lexer::{Kind, Lexeme};
+use crate::parsing::{Parsed, nearest_name};
+use crate::source::decode;
+
+const MAXIMUM_DEPTH: usize = 200;
+const MOST_FILES: usize = 1000;
+
+impl Preprocessor<'_> {
+    pub(super) fn include(&mut self, operands: &[Lexeme], span: Span) -> Parsed<()> {
+        let text = match operands.first().map(|first| first.kind) {
+            Some(Kind::Name(_)) => {
+                self.expand_alone(operands, span).map(|all| self.text_of(&all))?
+            }
+            _ => self.text_of(operands),
+        };
+        let between = |open, close| Some(text.strip_prefix(open)?.split_once(close)?.0.trim());
+        if self.inputs.len() > MAXIMUM_DEPTH {
+            return self
+                .give_up(span, format!("includes are nested more than {MAXIMUM_DEPTH} deep"));
+        }
+        if let Some(name) = between('"', '"') {
+            self.include_file(name).or_else(|problem| {
+                self.include_header(name, span, |name| {
+                    Diagnostic::error(span, format!("cannot include `{name}`: {problem}"))
+                })
+            })
+        } else if let Some(name) = between('<', '>') {
+            self.include_header(name, span, |name| no_such_header(name, span))
+        } else {
+            self.error(span, "expected `<header>` or `\"file\"` after `#include`")
+        }?;
+        self.spend(self.inputs.last().map_or(0, |input| input.lexemes.len()), span)
+    }
+
+    /// Starts on text that holds only directives, and leaves no span behind.
+    pub(super) fn enter_built_in(&mut self, text: &str) {
+        let lexemes = self.lex(text, 0);
+        self.inputs.push(Input::new("".into(), Rc::new(lexemes)));
+    }
+
+    /// `#pragma once`: from now on the current file is as good as empty.
+    pub(super) fn include_only_once(&mut self) {
+        if let Some(input) = self.inputs.last() {
+            self.included.insert(Rc::clone(&input.path), Rc::default());
+        }
+    }
+
+    fn include_header(
+        &mut self,
+        name: &str,
+        span: Span,
+        complaint: impl FnOnce(&str) -> Diagnostic,
+    ) -> Parsed<()> {
+        let Some(text) = headers::directives(name) else {
+            return Err(self.checker.log.report(complaint(&abbreviate(name))));
+        };
+        // The headers that a fragment is given must not take the names of its variables.
+        self.checker.has_header |= self.sources.text(span).contains(name);
+        self.enter_built_in(text);
+        Ok(())
+    }
+
+    fn include_file(&mut self, name: &str) -> Result<(), String> {
+        let including = self.inputs.last().map_or("", |input| &input.path);
+        let path: Rc<str> = beside(including, name).into();
+        if !self.included.contains_key(&path) {
+            if self.included.len() == MOST_FILES {
+                return Err(format!("a program may include at most {MOST_FILES} files"));
+            }
+            let read = self.reader.ok_or("this source is not a file in a folder")?;
+            let bytes = read(&path).map_err(|error| error.to_string())?;
+            let shown = beside(&self.sources.main().name, &path);
+            let file = decode(bytes).and_then(|text| self.sources.include(&shown, text));
+            let file = file.map_err(|problem| problem.to_string())?;
+            let lexemes = self.lex(&file.text, file.start);
+            self.allowance += ALLOWANCE_PER_TOKEN * lexemes.len();
+            self.included.insert(Rc::clone(&path), Rc::new(lexemes));
+        }
+        let lexemes = Rc::clone(&self.included[&path]);
+        self.inputs.push(Input::new(path, lexemes));
+        Ok(())
+    }
+}
+
+/// The path of `name` in the folder that `file` is in.
+fn beside(file: &str, name: &str) -> String {
+    let folder = Path::new(file).parent().unwrap_or(Path::new(""));
+    folder.join(name).to_string_lossy().into_owned()
+}
+
+fn no_such_header(name: &str, span: Span) -> Diagnostic {
+    let error = Diagnostic::error(span, format!("the header `{name}` is not available"));
+    match nearest_name(name, headers::names()) {
+        Some(near) => error.with_help(format!("did you mean `{near}`?")),
+        None if name.starts_with("iostream") || name.contains("++") || !name.contains('.') => {
+            error.with_help("it is a header of C++, and only C is supported")
+        }
+        None => error.with_help("a file of your own goes between quotes: `#include \"file.h\"`"),
+    }
+}

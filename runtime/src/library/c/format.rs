@@ -1,0 +1,172 @@
+//! Splits a format of `printf` or `scanf` into text and directives. The compiler reads it too.
+
+use crate::Type;
+
+pub struct Format<'a> {
+    rest: &'a [u8],
+    is_scan: bool,
+}
+
+pub enum Piece<'a> {
+    Text(&'a [u8]),
+    Directive(Directive<'a>),
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Count {
+    #[default]
+    Absent,
+    Given(usize),
+    /// `*`: an argument gives it.
+    Star,
+}
+
+/// From a `%` to its conversion.
+#[derive(Default)]
+pub struct Directive<'a> {
+    pub text: &'a [u8],
+    /// Zero if the format ends first.
+    pub conversion: u8,
+    pub(super) is_left: bool,
+    pub(super) is_zero_padded: bool,
+    pub(super) is_alternative: bool,
+    /// What stands before a number that is not negative.
+    pub(super) sign: &'a [u8],
+    pub(super) width: Count,
+    pub(super) precision: Count,
+    /// `%*d` in `scanf`: read, and do not store.
+    pub(super) is_suppressed: bool,
+    /// What stands between the brackets of `%[…]`.
+    pub(super) set: &'a [u8],
+    /// Below zero for each `h`, and above for `l` and its like.
+    length: i8,
+}
+
+impl<'a> Format<'a> {
+    pub fn new(text: &'a [u8], is_scan: bool) -> Format<'a> {
+        Format { rest: text, is_scan }
+    }
+
+    #[inline]
+    fn take_if(&mut self, wanted: impl FnOnce(u8) -> bool) -> Option<u8> {
+        let (&first, rest) = self.rest.split_first().filter(|(first, _)| wanted(**first))?;
+        self.rest = rest;
+        Some(first)
+    }
+
+    #[inline]
+    fn eat(&mut self, wanted: u8) -> bool {
+        self.take_if(|byte| byte == wanted).is_some()
+    }
+
+    #[inline]
+    fn count(&mut self) -> Count {
+        if self.eat(b'*') {
+            return Count::Star;
+        }
+        let mut count = None;
+        while let Some(digit) = self.take_if(|byte| byte.is_ascii_digit()) {
+            count = Some(
+                count.unwrap_or(0usize).saturating_mul(10).saturating_add((digit - b'0').into()),
+            );
+        }
+        count.map_or(Count::Absent, Count::Given)
+    }
+
+    #[inline]
+    fn directive(&mut self) -> Directive<'a> {
+        let (start, mut directive) = (self.rest, Directive::default());
+        self.eat(b'%');
+        directive.is_suppressed = self.is_scan && self.eat(b'*');
+        let is_scan = self.is_scan;
+        while let Some(flag) = self
+            .take_if(|byte| !is_scan && matches!(byte, b'-' | b'0' | b'#' | b'+' | b' ' | b'\''))
+        {
+            match flag {
+                b'-' => directive.is_left = true,
+                b'0' => directive.is_zero_padded = true,
+                b'#' => directive.is_alternative = true,
+                b'+' => directive.sign = b"+",
+                b' ' if directive.sign.is_empty() => directive.sign = b" ",
+                _ => {}
+            }
+        }
+        directive.width = self.count();
+        if !is_scan && self.eat(b'.') {
+            directive.precision = Some(self.count())
+                .filter(|&count| count != Count::Absent)
+                .unwrap_or(Count::Given(0));
+        }
+        if let Some(length) =
+            self.take_if(|byte| matches!(byte, b'h' | b'l' | b'L' | b'q' | b'j' | b'z' | b't'))
+        {
+            let is_doubled = matches!(length, b'h' | b'l') && self.eat(length);
+            directive.length = if length == b'h' { -1 - i8::from(is_doubled) } else { 1 };
+        }
+        directive.conversion = self.take_if(|_| true).unwrap_or(0);
+        if is_scan && directive.conversion == b'[' {
+            // A `]` that comes first is a member.
+            let first = 1 + usize::from(self.rest.starts_with(b"^"));
+            match self.rest.iter().skip(first).position(|&byte| byte == b']') {
+                Some(end) => {
+                    (directive.set, self.rest) =
+                        (&self.rest[..first + end], &self.rest[first + end + 1..])
+                }
+                None => directive.conversion = 0,
+            }
+        }
+        directive.text = &start[..start.len() - self.rest.len()];
+        directive
+    }
+}
+
+impl<'a> Iterator for Format<'a> {
+    type Item = Piece<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Piece<'a>> {
+        if *self.rest.first()? == b'%' {
+            return Some(Piece::Directive(self.directive()));
+        }
+        let end = self.rest.iter().position(|&byte| byte == b'%').unwrap_or(self.rest.len());
+        self.rest.split_off(..end).map(Piece::Text)
+    }
+}
+
+impl Directive<'_> {
+    /// How many arguments its width and precision take.
+    pub fn stars(&self) -> usize {
+        [self.width, self.precision].iter().filter(|&&count| count == Count::Star).count()
+    }
+
+    pub fn takes_argument(&self) -> bool {
+        let converts =
+            self.is_real() || b"diuoxXcspn".contains(&self.conversion) || !self.set.is_empty();
+        converts && !self.is_suppressed
+    }
+
+    pub fn is_real(&self) -> bool {
+        matches!(self.conversion.to_ascii_lowercase(), b'f' | b'e' | b'g' | b'a')
+    }
+
+    pub(super) fn integer_type(&self) -> Type {
+        let [signed, unsigned] = match self.length {
+            _ if self.conversion == b'p' => [Type::U64; 2],
+            ..=-2 => [Type::I8, Type::U8],
+            -1 => [Type::I16, Type::U16],
+            0 => [Type::I32, Type::U32],
+            1.. => [Type::I64, Type::U64],
+        };
+        if matches!(self.conversion, b'd' | b'i') { signed } else { unsigned }
+    }
+
+    /// The type of what `scanf` stores.
+    pub fn scanned_type(&self) -> Type {
+        match self.conversion {
+            b'c' | b's' | b'[' => Type::I8,
+            _ if !self.is_real() => self.integer_type(),
+            _ if self.length > 0 => Type::F64,
+            _ => Type::F32,
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! What `math.h` has beyond the functions that other languages share.
+
+use crate::library::Table;
+use crate::{Type, Value, from_real, to_real};
+
+/// A function of reals of one width.
+macro_rules! function {
+    ($name:literal, $ty:ident, $real:ty, |$($parameter:ident),*| $body:expr) => {
+        routine!($name, Pure, |_, $($parameter: $ty),*| -> $ty {
+            $(let $parameter = to_real($parameter) as $real;)*
+            from_real($body.into())
+        })
+    };
+}
+
+macro_rules! double {
+    ($name:literal, $($rest:tt)*) => { function!($name, F64, f64, $($rest)*) };
+}
+
+macro_rules! float {
+    ($name:literal, $($rest:tt)*) => { function!($name, F32, f32, $($rest)*) };
+}
+
+pub(super) const ROUTINES: Table = table![
+    double!("nearbyint", |x| x.round_ties_even()),
+    double!("expm1", |x| x.exp_m1()),
+    double!("log1p", |x| x.ln_1p()),
+    double!("asinh", |x| x.asinh()),
+    double!("acosh", |x| x.acosh()),
+    double!("atanh", |x| x.atanh()),
+    double!("fdim", |x, y| if x <= y { 0.0 } else { x - y }),
+    double!("remainder", |x, y| remainder(x, y)),
+    double!("fma", |x, y, z| x.mul_add(y, z)),
+    float!("sqrtf", |x| x.sqrt()),
+    float!("cbrtf", |x| x.cbrt()),
+    float!("fabsf", |x| x.abs()),
+    float!("floorf", |x| x.floor()),
+    float!("ceilf", |x| x.ceil()),
+    float!("truncf", |x| x.trunc()),
+    float!("roundf", |x| x.round()),
+    float!("expf", |x| x.exp()),
+    float!("logf", |x| x.ln()),
+    float!("log2f", |x| x.log2()),
+    float!("log10f", |x| x.log10()),
+    float!("sinf", |x| x.sin()),
+    float!("cosf", |x| x.cos()),
+    float!("tanf", |x| x.tan()),
+    float!("asinf", |x| x.asin()),
+    float!("acosf", |x| x.acos()),
+    float!("atanf", |x| x.atan()),
+    float!("tanhf", |x| x.tanh()),
+    float!("powf", |x, y| x.powf(y)),
+    float!("atan2f", |y, x| y.atan2(x)),
+    float!("hypotf", |x, y| x.hypot(y)),
+    float!("fmodf", |x, y| (x % y)),
+    float!("fminf", |x, y| x.min(y)),
+    float!("fmaxf", |x, y| x.max(y)),
+    routine!("nanf", Pure, |_, _payload: Address| -> F32 { from_real(f64::NAN) }),
+    routine!("isnan", Pure, |_, x: F64| -> I32 { to_real(x).is_nan().into() }),
+    routine!("isfinite", Pure, |_, x: F64| -> I32 { to_real(x).is_finite().into() }),
+    routine!("isinf", Pure, |_, x: F64| -> I32 {
+        if to_real(x).is_infinite() { x.signum() } else { 0 }
+    }),
+    routine!("signbit", Pure, |_, x: F64| -> I32 { to_real(x).is_sign_negative().into() }),
+    routine!("lround", Pure, |_, x: F64| -> I64 { to_real(x).round() as Value }),
+    routine!("llround", Pure, |_, x: F64| -> I64 { to_real(x).round() as Value }),
+    routine!("lrint", Pure, |_, x: F64| -> I64 { to_real(x).round_ties_even() as Value }),
+    routine!("ldexp", Pure, |_, x: F64, exponent: I32| -> F64 {
+        from_real(scale(to_real(x), exponent))
+    }),
+    routine!("frexp", WritesMemory, |machine, x: F64, target: Address| -> F64 {
+        let exponent = exponent_of(to_real(x));
+        machine.memory.store(Type::I32, target, exponent)?;
+        from_real(scale(to_real(x), -exponent))
+    }),
+    routine!("modf", WritesMemory, |machine, x: F64, whole: Address| -> F64 {
+        let x = to_real(x);
+        machine.memory.store(Type::F64, whole, from_real(x.trunc()))?;
+        from_real(if x.is_infinite() { 0.0 } else { x.fract() }.copysign(x))
+    }),
+];
+
+/// `real` times two to the power of `exponent`.
+pub(super) fn scale(real: f64, exponent: i64) -> f64 {
+    // No one real holds every power that is needed. The small step goes first, so that only
+    // the last can round.
+    const STEP: i64 = 1000;
+    let power = |exponent: i64| f64::from_bits(((1023 + exponent) as u64) << 52);
+    let exponent = exponent.clamp(-3 * STEP, 3 * STEP);
+    let steps = 0..(exponent / STEP).abs();
+    steps.fold(real * power(exponent % STEP), |real, _| real * power(STEP * exponent.signum()))
+}
+
+/// The power of two that brings a real between a half and one.
+fn exponent_of(real: f64) -> i64 {
+    if real.is_subnormal() {
+        return exponent_of(scale(real, 64)) - 64;
+    }
+    if real.is_normal() { (real.abs().to_bits() >> 52) as i64 - 1022 } else { 0 }
+}
+
+/// What is left after the nearest multiple of `y`, the even one in a tie.
+fn remainder(x: f64, y: f64) -> f64 {
+    let (y, sign) = (y.abs(), x.signum());
+    let rest = x.abs() % (2.0 * y);
+    let multiples = f64::from(u8::from(rest > y / 2.0) + u8::from(rest - y >= y / 2.0));
+    sign * if multiples == 0.0 { rest } else { rest - multiples * y }
+}

@@ -1,0 +1,175 @@
+//! Allocation and the conversions of `stdlib.h`.
+
+use super::number::{Integer, Reader};
+use super::{NULL, write_string};
+use crate::library::Table;
+use crate::{Fault, Machine, Routine, Type, Value, from_real};
+
+/// What the heap aligns every block to.
+const ALIGNMENT: Value = 16;
+
+pub(super) const ROUTINES: Table = table![
+    routine!("malloc", WritesMemory, |machine, size: U64| -> Address {
+        allocate(machine, size as u64)
+    }),
+    routine!("calloc", WritesMemory, |machine, count: U64, size: U64| -> Address {
+        allocate(machine, (count as u64).saturating_mul(size as u64))
+    }),
+    routine!("realloc", WritesMemory, |machine, block: Address, size: U64| -> Address {
+        reallocate(machine, block, size as u64)?
+    }),
+    routine!("aligned_alloc", WritesMemory, |machine, alignment: U64, size: U64| -> Address {
+        allocate_aligned(machine, alignment, size as u64)
+    }),
+    routine!("abs", Pure, |_, number: I32| -> I32 { Type::I32.wrap(number.abs()) }),
+    routine!("labs", Pure, |_, number: I64| -> I64 { number.wrapping_abs() }),
+    routine!("llabs", Pure, |_, number: I64| -> I64 { number.wrapping_abs() }),
+    routine!("atoi", ReadsMemory, |machine, text: Address| -> I32 {
+        Type::I32.wrap(to_integer(machine, text, NULL, 10, Integer::signed)?)
+    }),
+    routine!("atol", ReadsMemory, |machine, text: Address| -> I64 {
+        to_integer(machine, text, NULL, 10, Integer::signed)?
+    }),
+    routine!("atoll", ReadsMemory, |machine, text: Address| -> I64 {
+        to_integer(machine, text, NULL, 10, Integer::signed)?
+    }),
+    routine!("atof", ReadsMemory, |machine, text: Address| -> F64 {
+        to_real(machine, text, NULL, Type::F64)?
+    }),
+    routine!("strtol", WritesMemory, |machine, text: Address, end: Address, radix: I32| -> I64 {
+        to_integer(machine, text, end, radix, Integer::signed)?
+    }),
+    routine!("strtoll", WritesMemory, |machine, text: Address, end: Address, radix: I32| -> I64 {
+        to_integer(machine, text, end, radix, Integer::signed)?
+    }),
+    routine!("strtoul", WritesMemory, |machine, text: Address, end: Address, radix: I32| -> U64 {
+        to_integer(machine, text, end, radix, Integer::unsigned)?
+    }),
+    routine!("strtoull", WritesMemory, |machine, text: Address, end: Address, radix: I32| -> U64 {
+        to_integer(machine, text, end, radix, Integer::unsigned)?
+    }),
+    routine!("strtod", WritesMemory, |machine, text: Address, end: Address| -> F64 {
+        to_real(machine, text, end, Type::F64)?
+    }),
+    routine!("strtof", WritesMemory, |machine, text: Address, end: Address| -> F32 {
+        to_real(machine, text, end, Type::F32)?
+    }),
+    routine!("itoa", WritesMemory, |machine,
+                                    number: I32,
+                                    target: Address,
+                                    radix: I32|
+     -> Address {
+        write_string(&mut machine.memory, target, &digits(number as i32, radix as u32))
+            .map(|()| target)?
+    }),
+];
+
+pub static FREE: Routine = routine!("free", WritesMemory, |machine, block: Address| -> Void {
+    free(machine, block).map(|()| 0)?
+});
+
+/// Frees a variable-length array, if there is one, and makes its successor.
+pub static NEW_ARRAY: Routine =
+    routine!("new_array", WritesMemory, |machine, old: Address, size: I64| -> Address {
+        free(machine, old)?;
+        let size =
+            size.try_into().or(Err(Fault::message("the length of this array is negative")))?;
+        machine.heap.allocate(&mut machine.memory, size).ok_or(Fault::MemoryLimit)?
+    });
+
+pub(super) fn allocate(machine: &mut Machine<'_>, size: u64) -> Value {
+    machine.heap.allocate(&mut machine.memory, size).unwrap_or(NULL)
+}
+
+/// Takes blocks until one happens to be aligned, with a small one after each miss to shift the next.
+fn allocate_aligned(machine: &mut Machine<'_>, alignment: Value, size: u64) -> Value {
+    let mut misses = Vec::new();
+    let block = loop {
+        let block = allocate(machine, size);
+        if block % alignment.max(1) == 0 {
+            break block;
+        }
+        misses.extend([block, allocate(machine, ALIGNMENT as u64)]);
+    };
+    misses.into_iter().for_each(|miss| _ = free(machine, miss));
+    block
+}
+
+fn free(machine: &mut Machine<'_>, block: Value) -> Result<(), Fault> {
+    if block == NULL { Ok(()) } else { machine.heap.free(block) }
+}
+
+pub(super) fn reallocate(
+    machine: &mut Machine<'_>,
+    block: Value,
+    size: u64,
+) -> Result<Value, Fault> {
+    if block == NULL {
+        return Ok(allocate(machine, size));
+    }
+    let capacity = machine.heap.capacity(block)?;
+    if size == 0 {
+        return free(machine, block).map(|()| NULL);
+    }
+    if size <= capacity {
+        return Ok(block);
+    }
+    let larger = allocate(machine, size);
+    if larger != NULL {
+        machine.memory.copy(larger, block, capacity)?;
+        free(machine, block)?;
+    }
+    Ok(larger)
+}
+
+fn to_integer(
+    machine: &mut Machine<'_>,
+    text: Value,
+    end: Value,
+    radix: Value,
+    value: fn(Integer) -> Value,
+) -> Result<Value, Fault> {
+    let mut reader = Reader::new(machine.memory.bytes_from(text)?);
+    reader.skip_space()?;
+    let integer = if matches!(radix, 0 | 2..=36) { reader.integer(radix as u32)? } else { None };
+    // An `0x` that no digit follows is just a zero.
+    let last = machine.memory.bytes(text, reader.count as u64)?.last();
+    let length = reader.count - usize::from(radix <= 16 && matches!(last, Some(b'x' | b'X')));
+    note_end(machine, text, end, integer.map_or(0, |_| length))?;
+    Ok(integer.map_or(0, value))
+}
+
+fn to_real(machine: &mut Machine<'_>, text: Value, end: Value, ty: Type) -> Result<Value, Fault> {
+    let mut reader = Reader::new(machine.memory.bytes_from(text)?);
+    reader.skip_space()?;
+    let spaces = reader.count;
+    let found = reader.real(ty == Type::F32, &mut machine.library.c.text)?;
+    note_end(machine, text, end, found.map_or(0, |(_, length)| spaces + length))?;
+    Ok(ty.wrap(found.map_or(0, |(real, _)| from_real(real))))
+}
+
+fn note_end(
+    machine: &mut Machine<'_>,
+    text: Value,
+    end: Value,
+    length: usize,
+) -> Result<(), Fault> {
+    if end == NULL {
+        Ok(())
+    } else {
+        machine.memory.store(Type::Address, end, text + length as Value)
+    }
+}
+
+/// As Turbo C's `itoa` writes a number: with a sign only in decimal.
+fn digits(number: i32, radix: u32) -> Vec<u8> {
+    if radix == 10 || !(2..=36).contains(&radix) {
+        return number.to_string().into_bytes();
+    }
+    let quotients = std::iter::successors(Some(number as u32), |rest| {
+        Some(rest / radix).filter(|&rest| rest > 0)
+    });
+    let digits: Vec<_> =
+        quotients.filter_map(|rest| char::from_digit(rest % radix, radix)).collect();
+    digits.into_iter().rev().map(|digit| digit as u8).collect()
+}
