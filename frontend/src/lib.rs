@@ -24,5 +24,6 @@ pub use read::{may_be, read, read_and_translate, tokens};
 /// through here.
 #[inline]
 pub fn deep<T>(walk: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, walk)
+    // In a debug build a lexer alone has a frame of over 100 KB.
+    stacker::maybe_grow(512 << 10, 8 << 20, walk)
 }
