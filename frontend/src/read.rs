@@ -10,7 +10,7 @@ use crate::parsing::Log;
 use crate::source::Sources;
 use crate::translate::{Method, Translation, translate};
 use crate::tree::{Layout, Tree};
-use crate::{Language, Options, pascal};
+use crate::{Language, Options, c, pascal};
 
 /// How much of a text is looked at to tell its language.
 const SAMPLE: usize = 16 << 10;
@@ -61,7 +61,8 @@ fn read_tree(
     let tree = match options.language {
         Language::Control | Language::Tiny => mini::read(sources, options, log, taker),
         Language::Pascal => pascal::read(sources, options, log),
-        Language::C | Language::CMinus | Language::Listing => {
+        Language::C | Language::CMinus => c::read(sources, options, log),
+        Language::Listing => {
             log.error(Span::default(), "this language has no tree");
             return None;
         }
@@ -82,7 +83,8 @@ pub fn tokens(sources: &Sources, language: Language) -> Vec<(&'static str, Span)
     match language {
         Language::Control | Language::Tiny => mini::tokens(sources, language),
         Language::Pascal => pascal::tokens(sources),
-        Language::C | Language::CMinus | Language::Listing => Vec::new(),
+        Language::C | Language::CMinus => c::tokens(sources),
+        Language::Listing => Vec::new(),
     }
 }
 
@@ -92,7 +94,7 @@ pub fn may_be(text: &str, language: Language) -> bool {
     match language {
         Language::Control | Language::Tiny => mini::recognises(sample),
         Language::Pascal => pascal::recognises(sample),
-        Language::C | Language::CMinus => false,
+        Language::C | Language::CMinus => c::recognises(sample),
         Language::Listing => tercet_ir::listing::recognises(sample),
     }
 }
