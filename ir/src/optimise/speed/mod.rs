@@ -8,6 +8,8 @@ mod splice;
 mod tail;
 mod unroll;
 
+pub(super) use copier::Copier;
+
 use super::{CLEAN_UP, Pass, Stage, licm, strength};
 
 pub(super) const PASSES: &[&Pass] =
