@@ -1,0 +1,94 @@
+//! `tercet explore`
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs, thread};
+
+use clap::Args;
+use tercet::{Error, Level, Options};
+
+use super::flags::{Input, Translation};
+use super::report;
+use crate::explore::{Document, Server, hand_out};
+
+const EXAMPLES: &str = "\
+The translation flags are the panes' first settings. BROWSER names the browser to open.
+
+Examples:
+  tercet explore
+  tercet explore examples/factorial.ctl --scheme backpatch
+  tercet explore examples/factorial.ctl --html factorial.html";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Explore {
+    /// The program to start with, or - for standard input [default: an example]
+    #[arg(group = "program")]
+    file: Option<PathBuf>,
+    /// A fragment instead of a file: statements, or a bare expression
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true, group = "program")]
+    fragment: Option<OsString>,
+    /// Write one read-only page that needs no server, or - for standard output
+    #[arg(long, value_name = "OUT", conflicts_with_all = ["port", "no_open"])]
+    html: Option<PathBuf>,
+    /// The port to listen on, or 0 for any [default: 3737 if it is free]
+    #[arg(long)]
+    port: Option<u16>,
+    /// Print the page's address without opening a browser
+    #[arg(long)]
+    no_open: bool,
+    #[command(flatten)]
+    translation: Translation,
+}
+
+impl Explore {
+    pub fn execute(self) -> Result<i32, Error> {
+        let options = self.translation.options(Level::None);
+        let document = document(Input { file: self.file, fragment: self.fragment }, options)?;
+        if let Some(path) = &self.html {
+            return save(path, &hand_out(&document)?);
+        }
+        let server = Server::start(&document, self.port)?;
+        report::results(|writer| Ok(writeln!(writer, "{}", server.address())?))?;
+        report::line("The explorer is at that address until you press Ctrl-C.");
+        if !self.no_open && io::stdout().is_terminal() {
+            open_browser(&server.address());
+        }
+        server.wait()?;
+        Ok(0)
+    }
+}
+
+fn document(input: Input, options: Options) -> Result<Document, Error> {
+    if input.file.is_none() && input.fragment.is_none() {
+        return Ok(Document::example(options));
+    }
+    let name = input.file.as_deref().and_then(Path::file_name).filter(|&name| name != "-");
+    let title = name.map(|name| name.to_string_lossy().into_owned());
+    Ok(Document { source: input.source()?, is_fragment: input.fragment.is_some(), title, options })
+}
+
+fn save(path: &Path, page: &str) -> Result<i32, Error> {
+    if path.as_os_str() == "-" {
+        return report::results(|writer| Ok(writer.write_all(page.as_bytes())?));
+    }
+    fs::write(path, page).map_err(|error| {
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+    })?;
+    Ok(0)
+}
+
+/// Failing is no error, for the address has been printed.
+fn open_browser(address: &str) {
+    let usual = match env::consts::OS {
+        "macos" => "open",
+        "windows" => "explorer",
+        _ => "xdg-open",
+    };
+    let browser = env::var_os("BROWSER").filter(|name| !name.is_empty());
+    let mut command = Command::new(browser.unwrap_or(usual.into()));
+    command.arg(address).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    thread::spawn(move || command.status());
+}

@@ -1,0 +1,33 @@
+//! A page that needs no server, because it holds the answer to every question that it can ask.
+
+use tercet::{Error, Order, Stage};
+
+use super::question::{Question, View};
+use super::{Document, answer, limits, page};
+
+pub fn hand_out(document: &Document) -> Result<String, Error> {
+    let Document { source, options, .. } = document;
+    let (text, language) = source.clone().into_text(options)?;
+    limits::require_size("source", &text)?;
+    tercet::compile(source.clone(), options)?;
+
+    // The keys are a view's name, and then the one setting that a reader can change.
+    let mut views = vec![
+        ("outline".to_owned(), View::Outline),
+        ("trace".to_owned(), View::Trace(Order::BottomUp)),
+        (format!("trace {}", Order::TopDown), View::Trace(Order::TopDown)),
+    ];
+    for &stage in Stage::ALL.iter().filter(|&&stage| stage != Stage::All) {
+        if stage.is_graph() {
+            views.push((stage.to_string(), View::Picture(stage)));
+            views.push((format!("{stage} text"), View::Lines(stage)));
+        } else {
+            views.push((stage.to_string(), View::Lines(stage)));
+        }
+    }
+    let answers = views.into_iter().map(|(key, view)| {
+        let (source, options) = (source.clone(), options.clone());
+        (key, answer::answer(&Question { source, as_fragment: None, options, view }))
+    });
+    Ok(page::render(document, &text, language, Some(answers.collect())))
+}

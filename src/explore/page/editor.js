@@ -1,0 +1,174 @@
+// A text area with clear letters, over a coloured copy of its text. Offsets here are UTF-16.
+//
+// The text area gives editing, undo, input methods and screen readers as the browser has them.
+// The copy gives colours, and can be measured to draw boxes behind any span.
+
+import { element, fill, scrollTo, textField } from "./dom.js";
+import { firstAtLeast, search } from "./offsets.js";
+
+/** @typedef {import("./syntax.js").Colour} Colour */
+
+export class Editor {
+  #gutter = element("div", { class: "gutter", "aria-hidden": "true" });
+  #copy = element("pre", { "aria-hidden": "true" });
+  #layers = { focus: element("div", "boxes"), mistakes: element("div", "boxes") };
+  /** @type {Colour[]} */
+  #colours = [];
+  #text = "";
+  /** The text nodes of the copy, and the offset just after each. */
+  #nodes = /** @type {Text[]} */ ([]);
+  #ends = /** @type {number[]} */ ([]);
+
+  /** @param {(text: string) => void} changed */
+  constructor(changed) {
+    this.field = textField("textarea", { "aria-label": "Source", wrap: "off" }, (text) => {
+      this.#follow(text);
+      this.scrollTo({ start: this.selection.end, end: this.selection.end });
+      changed(text);
+    });
+    this.field.onkeydown = (event) => this.#keepIndent(event);
+    const { focus, mistakes } = this.#layers;
+    const sheet = element("div", "sheet", focus, this.#copy, mistakes, this.field);
+    this.element = element("div", "editor code", element("div", "", this.#gutter, sheet));
+  }
+
+  get text() {
+    return this.#text;
+  }
+
+  set text(text) {
+    this.field.value = text;
+    this.field.setSelectionRange(0, 0);
+    this.element.scrollTo(0, 0);
+    this.#text = this.field.value;
+    this.colour([]);
+    this.underline([]);
+  }
+
+  /** @returns {Span} */
+  get selection() {
+    return { start: this.field.selectionStart ?? 0, end: this.field.selectionEnd ?? 0 };
+  }
+
+  /** @param {Span} span */
+  select(span) {
+    this.field.setSelectionRange(span.start, span.end);
+    this.field.focus();
+    this.scrollTo(span);
+  }
+
+  /** @param {Colour[]} colours In order, and with no overlap. */
+  colour(colours) {
+    [this.#colours, this.#nodes, this.#ends] = [colours, [], []];
+    // The last space gives an empty last line its height, and the end of the text a box.
+    const text = `${this.#text} `;
+    const upTo = (/** @type {number} */ end) => {
+      const node = new Text(text.slice(this.#ends.at(-1) ?? 0, end));
+      this.#nodes.push(node);
+      this.#ends.push(end);
+      return node;
+    };
+    const pieces = colours.flatMap(({ start, end, kind }) => [
+      upTo(start),
+      element("span", kind, upTo(end)),
+    ]);
+    fill(this.#copy, [...pieces, upTo(text.length)]);
+    const numbers = text
+      .split("\n")
+      .map((_, index) => index + 1)
+      .join("\n");
+    if (this.#gutter.textContent !== numbers) this.#gutter.textContent = numbers;
+  }
+
+  /** @param {Span | null} span */
+  light(span) {
+    fill(this.#layers.focus, span ? this.#boxes(span, "lit") : []);
+  }
+
+  /** @param {Colour[]} mistakes */
+  underline(mistakes) {
+    fill(
+      this.#layers.mistakes,
+      mistakes.flatMap((span) => this.#boxes(span, span.kind)),
+    );
+  }
+
+  /** @param {Span} span */
+  scrollTo({ start }) {
+    scrollTo(this.element, this.#boxAt(start), this.#gutter.offsetWidth);
+  }
+
+  /**
+   * The offset of the character under the pointer.
+   * @param {MouseEvent} event
+   */
+  offsetAt({ clientX, clientY }) {
+    const isReached = (/** @type {number} */ offset) => {
+      const { top, bottom, right } = this.#boxAt(offset);
+      return top > clientY || (bottom > clientY && right > clientX);
+    };
+    const offset = search(0, this.#text.length, isReached);
+    return offset < this.#text.length && this.#boxAt(offset).top <= clientY ? offset : null;
+  }
+
+  /**
+   * Moves the colours along with an edit, so that they hold until the compiler sends new ones.
+   * @param {string} text
+   */
+  #follow(text) {
+    const [old, growth] = [this.#text, text.length - this.#text.length];
+    let edit = 0;
+    while (edit < old.length && old[edit] === text[edit]) edit++;
+    const move = (/** @type {number} */ offset) =>
+      offset <= edit ? offset : Math.max(edit, offset + growth);
+    this.#text = text;
+    this.colour(
+      this.#colours.map(({ start, end, kind }) => ({ start: move(start), end: move(end), kind })),
+    );
+  }
+
+  /** @param {KeyboardEvent} event */
+  #keepIndent(event) {
+    if (event.key !== "Enter" || event.ctrlKey || event.metaKey || event.isComposing) return;
+    const before = this.#text.slice(0, this.selection.start);
+    const indent = /^[ \t]+/.exec(before.slice(before.lastIndexOf("\n") + 1));
+    // No other way of inserting text can be undone.
+    if (indent && document.execCommand("insertText", false, `\n${indent[0]}`))
+      event.preventDefault();
+  }
+
+  /**
+   * Where a character is in the window, at the full height of its line.
+   * @param {number} offset
+   */
+  #boxAt(offset) {
+    offset = Math.min(offset, this.#text.length);
+    const index = firstAtLeast(this.#ends, offset + 1);
+    const [node, range] = [this.#nodes[index], new Range()];
+    const within = offset - (this.#ends[index] - node.length);
+    range.setStart(node, within);
+    range.setEnd(node, within + 1);
+    const { x, y, width, height } = range.getClientRects()[0] ?? new DOMRect();
+    const line = parseFloat(getComputedStyle(this.#copy).lineHeight);
+    return new DOMRect(x, y - (line - height) / 2, width, line);
+  }
+
+  /**
+   * A box for each line of a span, without the line's indent. An empty span gets one too.
+   * @param {Span} span
+   * @param {string} kind
+   */
+  #boxes({ start, end }, kind) {
+    const origin = this.#copy.getBoundingClientRect();
+    // Boxes are measured in the size of the font, so they stay right when that changes.
+    const em = parseFloat(getComputedStyle(this.#copy).fontSize);
+    const lines = this.#text.slice(start, end).matchAll(/\S(?:.*\S)?/g);
+    const parts = Array.from(lines, ({ 0: text, index }) => [index, index + text.length - 1]);
+    return (parts.length > 0 ? parts : [[0, 0]]).map((offsets) => {
+      const [first, last] = offsets.map((offset) => this.#boxAt(start + offset));
+      const [left, top] = [(first.x - origin.x) / em, (first.y - origin.y) / em];
+      const width = (last.right - first.x) / em;
+      return element("div", { class: kind, style: `left:${left}em;top:${top}em;width:${width}em` });
+    });
+  }
+}

@@ -1,0 +1,59 @@
+// Lines of code, with arrows for their jumps.
+
+import { drawArrows } from "./arrows.js";
+import { element, fill, scrollTo } from "./dom.js";
+import { findJumps } from "./jumps.js";
+import { Surface, mark } from "./pointing.js";
+import { appendColoured } from "./syntax.js";
+
+/** Rows come in groups, which the browser lays out only when they come into sight. */
+const GROUP = 32;
+/** In characters: room after the longest line for the mark of an exit. */
+const MARK_WIDTH = 10;
+
+export class Listing {
+  /** @type {HTMLElement[]} */
+  rows = [];
+
+  /** @param {string} label */
+  constructor(label) {
+    this.element = element("div", { class: "listing code", role: "group", "aria-label": label });
+    this.surface = new Surface(this.element);
+  }
+
+  /**
+   * @param {Line[]} lines
+   * @param {string} stage
+   */
+  show(lines, stage = "tac") {
+    const jumps = findJumps(lines, stage);
+    this.rows = lines.map(row);
+    for (const { from, exit } of jumps) {
+      // The mark is drawn by the style sheet, so that it is no part of a selection.
+      if (exit !== "always") this.rows[from].append(element("span", `exit ${exit}`));
+    }
+    const width = lines.reduce((most, { text }) => Math.max(most, text.length), 0);
+    const rows = element("div", { class: "rows", style: `min-width:${width + MARK_WIDTH}ch` });
+    for (let first = 0; first < lines.length; first += GROUP) {
+      const group = this.rows.slice(first, first + GROUP);
+      rows.append(element("div", { style: `height:${group.length}lh` }, ...group));
+    }
+    const margin = jumps.length > 0 && drawArrows(jumps, lines);
+    fill(this.element, [lines.length > 0 && element("div", "", margin, rows)]);
+    this.surface.refresh();
+  }
+
+  /** @param {number} index */
+  scrollTo(index) {
+    if (this.rows[index]) scrollTo(this.element, this.rows[index].getBoundingClientRect());
+  }
+}
+
+/** @param {Line} line */
+function row({ text, span, uses, words, change }) {
+  const made = element("div", change ? `row ${change}` : "row");
+  if (!words) return mark(appendColoured(made, text), span, uses);
+  const parts = words.flatMap((word) => [" ", mark(element("span", "word", word.text), word.span)]);
+  fill(made, parts.slice(1));
+  return made;
+}

@@ -1,0 +1,37 @@
+// Mistakes, warnings and run-time errors, as rows that lead to their place.
+
+import { element } from "./dom.js";
+
+/**
+ * @param {Message} message
+ * @param {(message: Message) => void} [reveal]
+ */
+export function messageRow(message, reveal) {
+  const notes = message.notes.map((note) => element("span", "note", ...withCode(note)));
+  const row = element(
+    reveal ? "button" : "div",
+    `message ${message.isError ? "error" : "warning"}`,
+    element("span", "where", `${message.isError ? "error" : "warning"} ${message.from.join(":")}`),
+    element("span", "", ...withCode(message.text), ...notes),
+  );
+  row.addEventListener("click", () => reveal?.(message));
+  return row;
+}
+
+/** @param {string} text */
+export function notice(text, kind = "") {
+  const sentence = text
+    .replace(/^[a-z]/, (letter) => letter.toUpperCase())
+    .replace(/[^.?]$/, "$&.");
+  return element("p", `notice ${kind}`, ...withCode(sentence));
+}
+
+/**
+ * Sets what a message has in backquotes as code.
+ * @param {string} text
+ */
+function withCode(text) {
+  return text
+    .split(/`([^`]+)`/)
+    .map((part, index) => (index % 2 ? element("code", "", part) : part));
+}

@@ -1,0 +1,96 @@
+// A pane: one view of the program, under settings of its own.
+
+import { VIEWS } from "./catalogue.js";
+import { element, fill, iconButton, menu, option } from "./dom.js";
+import { notice } from "./messages.js";
+import { Channel } from "./server.js";
+import { settingsRow } from "./settings.js";
+
+export class Pane {
+  #context;
+  #actions = element("div");
+  #body = element("div", "stack");
+  /** Asks the present view's question. */
+  refresh = () => {};
+
+  /**
+   * @param {Context} context
+   * @param {() => void} close
+   */
+  constructor(context, close) {
+    this.#context = context;
+    this.state = context.pane;
+    this.menu = menu("View", viewOptions(), (name) => {
+      Object.assign(this.state, { view: name, step: 0 });
+      this.#open();
+      this.#change();
+    });
+    const expand = iconButton("expand", "Give it the room of all the panes", () => {
+      expand.ariaPressed = String(this.element.classList.toggle("expanded"));
+    });
+    const header = element(
+      "header",
+      "",
+      this.menu,
+      this.#actions,
+      expand,
+      iconButton("close", "Close", close),
+    );
+    this.element = element("section", "pane", header, this.#body);
+    this.#open();
+  }
+
+  #change() {
+    this.refresh();
+    this.#context.save();
+  }
+
+  #open() {
+    const { view: name, settings } = this.state;
+    const entry = VIEWS.get(name);
+    if (!entry) return;
+    const view = entry.make(this.#context);
+    const status = element("div", { role: "status" });
+    const content = element("div", "stack content", view.element);
+    this.menu.value = name;
+    this.element.ariaLabel = entry.title;
+    fill(this.#actions, [view.actions]);
+    fill(this.#body, [
+      settingsRow(this.state, entry.settings, () => this.#change()),
+      view.form,
+      status,
+      content,
+    ]);
+
+    let hasShown = false;
+    const channel = new Channel(content, (/** @type {Answer<object>} */ answer) => {
+      // While the source is half typed, the last good answer stays, dimmed.
+      const isStale = "mistakes" in answer;
+      content.inert = this.#actions.inert = isStale || "error" in answer;
+      content.hidden = "error" in answer || (isStale && !hasShown);
+      if ("error" in answer) return fill(status, [notice(answer.error, "error")]);
+      fill(status, [
+        isStale && !hasShown && notice("This appears once the source has no mistakes."),
+      ]);
+      if (isStale) return;
+      hasShown = true;
+      view.show(answer);
+    });
+    this.refresh = () => {
+      const { source, language, fragment } = this.#context.state;
+      const own = Object.fromEntries(entry.settings.map((setting) => [setting, settings[setting]]));
+      channel.ask({ view: name, settings: own, source, language, fragment, ...view.prepare?.() });
+    };
+  }
+}
+
+function viewOptions() {
+  const groups = new Set(Array.from(VIEWS.values(), ({ group }) => group));
+  return Array.from(groups, (label) => {
+    const options = Array.from(
+      VIEWS,
+      ([name, { group, title }]) => group === label && option(name, title),
+    );
+    return element("optgroup", { label }, ...options);
+  });
+}

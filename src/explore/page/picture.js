@@ -1,0 +1,102 @@
+// A tree, DAG or flow graph that can be zoomed and dragged.
+
+import { element, iconButton, scrollTo } from "./dom.js";
+import { Surface } from "./pointing.js";
+
+/** Scales are relative to the page's font. A large graph scrolls before it gets too small to read. */
+const LEGIBLE_SCALE = 0.8;
+const SCALES = { least: 0.05, most: 4 };
+const ZOOM_STEP = 1.25;
+/** The size of the text in a picture, in its own units. */
+const EM = 13;
+/** In pixels. A shorter drag is a click. */
+const SHORTEST_DRAG = 4;
+
+export class Picture {
+  #frame = element("div", { class: "picture code", role: "group", "aria-label": "Picture" });
+  #surface = new Surface(this.#frame);
+  /** @type {SVGSVGElement | null} */
+  #drawing = null;
+  /** Null until the user zooms. @type {number | null} */
+  #scale = null;
+
+  constructor() {
+    const zoom = element(
+      "div",
+      "zoom",
+      iconButton("subtract", "Zoom out", () => this.#zoomBy(1 / ZOOM_STEP)),
+      iconButton("fit", "Show the whole picture, or go back", () => this.#toggleWhole()),
+      iconButton("add", "Zoom in", () => this.#zoomBy(ZOOM_STEP)),
+    );
+    this.element = element("div", "stack", this.#frame, zoom);
+    this.#frame.addEventListener("pointerdown", (event) => this.#drag(event));
+    this.#frame.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey) return;
+      event.preventDefault();
+      this.#zoomBy(ZOOM_STEP ** (-Math.sign(event.deltaY) / 2));
+    });
+  }
+
+  /** @param {string} svg */
+  show(svg) {
+    const isNew = !this.#drawing;
+    const parsed = new DOMParser().parseFromString(svg, "image/svg+xml");
+    this.#drawing = parsed.querySelector("svg");
+    this.#frame.replaceChildren(parsed.documentElement);
+    this.#resize();
+    this.#surface.refresh();
+    // The root of a wide tree is far from the left edge.
+    const first = (isNew || this.#frame.scrollTop === 0) && this.#drawing?.querySelector(".node");
+    if (first) scrollTo(this.#frame, first.getBoundingClientRect());
+  }
+
+  #resize() {
+    if (!this.#drawing) return;
+    const full = this.#drawing.viewBox.baseVal.width / EM;
+    const fitted = `clamp(${full * LEGIBLE_SCALE}em, 100%, ${full}em)`;
+    this.#drawing.style.width = this.#scale === null ? fitted : `${full * this.#scale}em`;
+  }
+
+  /** @param {number} factor */
+  #zoomBy(factor) {
+    if (!this.#drawing) return;
+    const frame = this.#frame;
+    const across = (frame.scrollLeft + frame.clientWidth / 2) / frame.scrollWidth;
+    const down = (frame.scrollTop + frame.clientHeight / 2) / frame.scrollHeight;
+    const em = parseFloat(getComputedStyle(frame).fontSize);
+    const full = (this.#drawing.viewBox.baseVal.width / EM) * em;
+    const scale = (this.#drawing.getBoundingClientRect().width / full) * factor;
+    this.#scale = Math.min(Math.max(scale, SCALES.least), SCALES.most);
+    this.#resize();
+    frame.scrollLeft = across * frame.scrollWidth - frame.clientWidth / 2;
+    frame.scrollTop = down * frame.scrollHeight - frame.clientHeight / 2;
+  }
+
+  #toggleWhole() {
+    if (!this.#drawing) return;
+    const { width, height } = this.#drawing.getBoundingClientRect();
+    const factor = Math.min(
+      (this.#frame.offsetWidth - 2) / width,
+      (this.#frame.offsetHeight - 2) / height,
+    );
+    if (Math.abs(factor - 1) > 0.01) return this.#zoomBy(factor);
+    this.#scale = null;
+    this.#resize();
+  }
+
+  /** @param {PointerEvent} down */
+  #drag(down) {
+    const frame = this.#frame;
+    const isOnScrollBar =
+      down.target === frame &&
+      (down.offsetX >= frame.clientWidth || down.offsetY >= frame.clientHeight);
+    if (down.pointerType !== "mouse" || down.button !== 0 || isOnScrollBar) return;
+    const [left, top] = [frame.scrollLeft + down.clientX, frame.scrollTop + down.clientY];
+    frame.onpointermove = ({ buttons, clientX, clientY, pointerId }) => {
+      if (buttons === 0) return (frame.onpointermove = null);
+      if (Math.hypot(clientX - down.clientX, clientY - down.clientY) < SHORTEST_DRAG) return;
+      frame.setPointerCapture(pointerId);
+      frame.scrollTo(left - clientX, top - clientY);
+    };
+  }
+}

@@ -1,0 +1,183 @@
+// The shapes that the page's modules share, and those that the server sends.
+
+/** Offsets into the source: in bytes of the compiler's text, unless the editor's are meant. */
+interface Span {
+  start: number;
+  end: number;
+  /** Only a span in an included file has it. */
+  file?: string;
+}
+
+/** Each is the flag of the same name. One that is missing takes its default. */
+type Settings = Record<string, string | undefined>;
+
+interface PaneState {
+  view: string;
+  settings: Settings;
+  step: number;
+}
+
+/** A program, and what it is given when it runs. */
+interface Work {
+  source: string;
+  language: string;
+  fragment: boolean;
+  input: string;
+  values: Record<string, string>;
+}
+
+/** All that the link holds. */
+interface State extends Work {
+  listing: string;
+  panes: PaneState[];
+  /** The editor's share of the window's width, in percent. */
+  split: number;
+}
+
+interface Example extends Work {
+  title: string;
+}
+
+interface Choice {
+  name: string;
+  summary: string;
+}
+
+/** What the server writes into the page. */
+interface Boot {
+  title: string | null;
+  source: string;
+  language: string;
+  fragment: boolean;
+  settings: Record<string, string | null>;
+  choices: Record<string, Choice[]>;
+  examples: Example[];
+  /** Only a hand-out has them. */
+  answers: Record<string, string> | null;
+}
+
+interface Question extends Partial<Work> {
+  view: string;
+  settings: Settings;
+  listing?: string;
+}
+
+type Answer<T> = T | { error: string } | { mistakes: Message[] };
+
+/** A line and a column, from 1. */
+type Place = [number, number];
+
+interface Message {
+  text: string;
+  notes: string[];
+  isError: boolean;
+  from: Place;
+  to: Place;
+}
+
+interface Line {
+  text: string;
+  span?: Span;
+  /** Every place that a node of the DAG stands for. */
+  uses?: Span[];
+  words?: { text: string; span?: Span }[];
+  terminal?: string;
+  lexeme?: string;
+  function?: number | string;
+  quad?: number;
+  /** The indices of the lines that it may jump to. */
+  targets?: number[];
+  /** Whether a conditional jump is the true exit. */
+  when?: boolean;
+  change?: "kept" | "removed" | "added";
+}
+
+interface Stage {
+  lines: Line[];
+  isCut?: boolean;
+}
+
+interface Jump {
+  from: number;
+  to: number;
+  exit: "true" | "false" | "always";
+}
+
+interface Outline {
+  /** The source as the compiler reads it, with curly quotes and the like made plain. */
+  text: string;
+  messages: Message[];
+  inputs?: string[];
+  /** Whether it would compile as a fragment. */
+  isFragment?: boolean;
+  tokens: Stage | null;
+  tree: Stage | null;
+}
+
+interface TraceStep {
+  action: string;
+  symbol: string;
+  rule?: string[];
+  emit: string[];
+  attributes: string[];
+  filled: string[];
+  stack: string[];
+  depth: number;
+  next: string | null;
+  span: Span | null;
+}
+
+interface Trace {
+  steps: TraceStep[];
+  isCut: boolean;
+}
+
+interface Pass {
+  name: string;
+  summary: string;
+  /** How many quads there were. */
+  before: number;
+  after: number;
+  lines: Line[];
+  rewrites: { text: string; reason: string; span: Span }[];
+}
+
+/** An answer that was cut short has only the lines. */
+interface Passes extends Stage {
+  passes?: Pass[];
+}
+
+interface Run {
+  output: string;
+  errors: string;
+  status: number;
+  faults: Message[];
+  variables: [string, string][];
+  executed: number | null;
+}
+
+/** What a view may know of the page, and do to it. */
+interface Context {
+  state: State;
+  pane: PaneState;
+  /** The variables that the program reads before it assigns them. */
+  inputs(): string[];
+  /** Asks every pane's question again, after a change to the state. */
+  update(): void;
+  /** Puts the state into the link. */
+  save(): void;
+  /** Selects a message's place in the editor. */
+  reveal(message: Message): void;
+}
+
+/** The inside of a pane. */
+interface View<T> {
+  /** What stays usable while there is no answer to show. */
+  form?: HTMLElement;
+  element: HTMLElement;
+  /** Buttons for the pane's heading. */
+  actions?: HTMLElement;
+  /** Brings the form up to date, and gives what it adds to the question. */
+  prepare?(): Partial<Question>;
+  show(answer: T): void;
+}

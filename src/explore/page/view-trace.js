@@ -1,0 +1,119 @@
+// The translation step by step: the parser's stack, the attributes, and the code so far.
+
+import { counted, element, fill, section } from "./dom.js";
+import { Listing } from "./listing.js";
+import { notice } from "./messages.js";
+import { Stepper } from "./stepper.js";
+
+/** How many earlier attribute values stay in sight. */
+const MOST_EARLIER = 4;
+
+/**
+ * @param {Context} context
+ * @returns {View<Trace>}
+ */
+export function traceView(context) {
+  const [notes, action] = [element("div"), element("p", "headline")];
+  const [stack, attributes] = [element("div", "chips code"), element("div", "values code")];
+  const listing = new Listing("Code so far");
+  /** @type {TraceStep[]} */
+  let steps = [];
+
+  const stepper = new Stepper(context, (index) => {
+    const step = steps[index];
+    fill(action, [element("b", "", step.action), element("span", "code", subject(step))]);
+    fill(stack, stackChips(step));
+    stack.scrollLeft = stack.scrollWidth;
+    const earlier = steps.slice(0, index).flatMap((one) => one.attributes);
+    const room = Math.max(MOST_EARLIER - step.attributes.length, 0);
+    fill(attributes, [
+      ...earlier
+        .slice(Math.max(earlier.length - room, 0))
+        .map((text) => attributeRow(text, "earlier")),
+      ...step.attributes.map((text) => attributeRow(text, "fresh")),
+    ]);
+    const lines = codeAfter(steps, index);
+    listing.show(lines, "trace");
+    lines.forEach(({ text, isFilled }, row) => {
+      listing.rows[row].classList.toggle("filled", isFilled === true);
+      if (text.endsWith(" _")) listing.rows[row].classList.add("open");
+    });
+    const filled = lines.findIndex((line) => line.isFilled);
+    listing.scrollTo(filled >= 0 ? filled : lines.length - 1);
+    return step.span;
+  });
+
+  const state = element(
+    "div",
+    "panel",
+    action,
+    section("Stack", stack),
+    section("Attributes", attributes),
+  );
+  const code = section("Code so far", listing.element);
+  return {
+    element: element("div", "stack", stepper.element, notes, element("div", "parts", state, code)),
+    show(answer) {
+      steps = answer.steps;
+      const cut = `These are the first ${counted(steps.length, "step")}. \`tercet trace\` prints all.`;
+      fill(notes, [answer.isCut && notice(cut)]);
+      stepper.reset(steps.length);
+    },
+  };
+}
+
+/** @param {TraceStep} step */
+function subject({ action, symbol, rule }) {
+  if (action === "accept") return "";
+  return rule ? `${symbol} → ${rule.join(" ") || "ε"}` : symbol;
+}
+
+/**
+ * The stack before the step, with the handle of a reduction marked, and then the next token.
+ * @param {TraceStep} step
+ */
+function stackChips({ stack, depth, rule = [], next }) {
+  const handle = stack.length - rule.length;
+  return [
+    element("span", "bottom", depth > stack.length ? "…" : "$"),
+    ...stack.map((symbol, index) =>
+      element("span", index >= handle ? "chip handle" : "chip", symbol),
+    ),
+    element("span", { class: "chip next", title: "The next token" }, next ?? "$"),
+  ];
+}
+
+/**
+ * @param {string} text
+ * @param {string} age
+ */
+function attributeRow(text, age) {
+  const [, exit = ""] = /^\w+\.(true|false)\b/.exec(text) ?? [];
+  return element("div", `${age} ${exit}`, text);
+}
+
+/**
+ * The lines that the steps up to `last` have emitted, with the holes that they have filled.
+ * @param {TraceStep[]} steps
+ * @param {number} last
+ */
+function codeAfter(steps, last) {
+  /** @type {(Line & { isFilled?: boolean })[]} */
+  const lines = [];
+  /** The index of each line, by its number. @type {Map<string | undefined, number>} */
+  const places = new Map();
+  const nameOf = (/** @type {string} */ text) => /^(\S+):/.exec(text)?.[1];
+  steps.slice(0, last + 1).forEach(({ emit, filled, span }, index) => {
+    for (const text of emit) {
+      places.set(nameOf(text), lines.length);
+      lines.push({ text, span: span ?? undefined, change: index === last ? "added" : undefined });
+    }
+    for (const text of filled) {
+      Object.assign(lines[places.get(nameOf(text)) ?? -1] ?? {}, {
+        text,
+        isFilled: index === last,
+      });
+    }
+  });
+  return lines;
+}
