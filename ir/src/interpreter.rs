@@ -92,6 +92,11 @@ impl<'a, 'io> Interpreter<'a, 'io> {
         self.callers.iter().rev().map(|caller| (caller.id, caller.next - 1))
     }
 
+    /// How many calls have not returned.
+    pub fn depth(&self) -> usize {
+        self.callers.len()
+    }
+
     /// How many quads have run, not counting labels.
     pub fn executed(&self) -> u64 {
         self.executed
@@ -224,7 +229,7 @@ impl<'a, 'io> Interpreter<'a, 'io> {
     }
 
     #[inline]
-    fn holds(&self, test: Test) -> Result<bool, Fault> {
+    pub fn holds(&self, test: Test) -> Result<bool, Fault> {
         Ok(arithmetic::compare(
             test.relation,
             test.ty,

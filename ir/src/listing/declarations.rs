@@ -11,9 +11,14 @@ use crate::{GlobalData, Home, Program, Relocation, Role, Type, Value, Variable};
 /// How many temporaries of one type are declared on a line.
 const TEMPORARIES_PER_LINE: usize = 12;
 
-/// `global x: i32 = 5`, or `static` for one that is not among the program's own variables.
+/// `global x: i32 = 5`, or `free` for one that the source left undeclared, or `static` for one
+/// that is not among the program's own variables.
 pub(super) fn write_global(program: &Program, global: &GlobalData, out: &mut String) {
-    let keyword = if global.role == Role::Visible { "global " } else { "static " };
+    let keyword = match global.role {
+        Role::Visible if program.has_free_variables => "free ",
+        Role::Visible => "global ",
+        _ => "static ",
+    };
     out.extend([keyword, &program.names[global.name]]);
     write_type(global.ty, global.size, out);
     let length = global.initial.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);

@@ -363,7 +363,7 @@ impl<'a> Printer<'a> {
         (self.function.variables[variable].ty == Type::Block).then_some(variable)
     }
 
-    fn write_element(&self, place: Place, out: &mut String) {
+    pub fn write_element(&self, place: Place, out: &mut String) {
         match self.as_block(place.base).or(place.base.variable()) {
             Some(variable) => self.naming.write_variable(variable, out),
             None => {

@@ -11,7 +11,8 @@ use crate::{Function, Type};
 
 const FUNCTION: &[&str] = &["function", "func", "procedure", "proc", "entry"];
 
-const KINDS: [(&str, Kind); 4] = [
+const KINDS: [(&str, Kind); 5] = [
+    ("free", Kind::Free),
     ("global", Kind::Global),
     ("static", Kind::Static),
     ("local", Kind::Local),
@@ -73,10 +74,14 @@ impl Parser<'_, '_> {
         if kind == Kind::Local && self.eat("at") {
             model.offset = Some(self.size()?);
         }
-        if matches!(kind, Kind::Global | Kind::Static) && names.len() == 1 && self.eat("=") {
+        if matches!(kind, Kind::Free | Kind::Global | Kind::Static)
+            && names.len() == 1
+            && self.eat("=")
+        {
             self.initial_value(&mut model)?;
         }
-        let is_placed = model.offset.is_some() || matches!(kind, Kind::Global | Kind::Static);
+        let is_placed =
+            model.offset.is_some() || matches!(kind, Kind::Free | Kind::Global | Kind::Static);
         let is_sound = model.size >= ty.size() && (is_placed || ty.is_scalar());
         let declarations = names.into_iter().map(|name| Declaration { name, ..model.clone() });
         is_sound.then(|| Item::Declarations(declarations.collect()))

@@ -35,7 +35,8 @@ pub(super) fn link(listing: Listing, reader: &mut Reader<'_>) -> Program {
     });
     let functions =
         listing.functions.iter().map(|(&name, &index)| (name, FunctionId::new(index))).collect();
-    let program = Program::new(Names::default(), FunctionId::new(listing.entry));
+    let empty = Program::new(Names::default(), FunctionId::new(listing.entry));
+    let program = Program { has_free_variables: !reader.is_typed, ..empty };
     let mut linker = Linker { reader, program, globals: FxHashMap::default(), functions };
     linker.declare_globals(listing.globals);
     // A call needs its callee's signature, so every function is declared before any has code.
@@ -57,7 +58,8 @@ impl Linker<'_, '_> {
         for Declaration { kind, name, ty, size, initial, relocations: own, span, .. } in
             declarations
         {
-            let role = if kind == Kind::Global { Role::Visible } else { Role::Hidden };
+            let role = if kind == Kind::Static { Role::Hidden } else { Role::Visible };
+            self.program.has_free_variables |= kind == Kind::Free;
             let global = self
                 .program
                 .globals

@@ -62,7 +62,9 @@ impl Splitter<'_, '_> {
                         _ if !self.reader.is_typed => {
                             return self.reader.error(span, "a listing that declares its variables needs a header such as `program main(): void`");
                         }
-                        Kind::Global | Kind::Static => self.listing.globals.push(declaration),
+                        Kind::Free | Kind::Global | Kind::Static => {
+                            self.listing.globals.push(declaration)
+                        }
                         Kind::Local | Kind::Temporary => {
                             self.current(span).locals.push(declaration)
                         }

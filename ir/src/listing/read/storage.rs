@@ -210,7 +210,7 @@ fn declare_symbol(
         }
         return section.locals.push(declaration);
     } else if !is_temporary && facts.ty != Type::Address {
-        declaration.kind = Kind::Global;
+        declaration.kind = Kind::Free;
     }
     listing.globals.push(declaration);
 }

@@ -137,6 +137,8 @@ pub(super) struct Header {
 pub(super) enum Kind {
     /// One of the program's own variables.
     Global,
+    /// As `Global`, and an input if it is read before it is set.
+    Free,
     Static,
     Local,
     Temporary,

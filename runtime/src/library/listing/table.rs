@@ -67,6 +67,11 @@ accesses! {
     F64 "_real": LOAD_REAL STORE_REAL FETCH_REAL PUT_REAL;
 }
 
+/// Whether `routine` is one of these, and stores its last argument.
+pub fn stores(routine: &Routine) -> bool {
+    routine.result == Type::Void && ROUTINES.contains(&routine)
+}
+
 fn is_in_table(base: Value) -> bool {
     base >= SPACING / 2
 }

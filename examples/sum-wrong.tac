@@ -1,0 +1,7 @@
+# The sum of 1 to n, with a mistake to find.
+s = 0
+L1: if n <= 1 goto L2
+s = s + n
+n = n - 1
+goto L1
+L2: print s

@@ -1,0 +1,172 @@
+//! What a run did, and how two runs differ.
+
+use std::mem::discriminant;
+
+use tercet_ir::abbreviate;
+use tercet_runtime::Fault;
+
+use crate::Value;
+
+/// How many variables a description lists.
+const MOST_VARIABLES: usize = 8;
+
+/// How many bytes of output are shown before and after the first that differs.
+const CONTEXT: usize = 40;
+
+#[derive(Clone, Debug)]
+pub(super) struct Behaviour {
+    pub output: Vec<u8>,
+    pub ending: Ending,
+    /// After a normal end, the value of each of the program's variables.
+    pub variables: Vec<Value>,
+    pub steps: u64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Ending {
+    Exit(i32),
+    /// A run-time error, and its line.
+    Error(Fault, u32),
+    /// It was stopped when it had had its steps.
+    Running,
+    /// It was stopped by another limit.
+    Limit(Fault),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Difference {
+    Output,
+    /// The index of the first variable that differs.
+    Variable(usize),
+    Error,
+    Status,
+    /// The second run does not end, and the first does.
+    Endless,
+    /// The second run ends, and the first does not.
+    Ends,
+}
+
+impl Ending {
+    pub fn of_fault(fault: Fault, line: u32) -> Ending {
+        if fault.is_limit() { Ending::Limit(fault) } else { Ending::Error(fault, line) }
+    }
+}
+
+impl Behaviour {
+    pub fn has_ended(&self) -> bool {
+        matches!(self.ending, Ending::Exit(_) | Ending::Error(..))
+    }
+
+    /// How `other` differs from this. A run that was stopped is judged by what it did until then.
+    pub fn difference(&self, other: &Behaviour) -> Option<Difference> {
+        let (own, others) = (self.output.trim_ascii_end(), other.output.trim_ascii_end());
+        let may_follow = |run: &Behaviour, shorter: &[u8], longer: &[u8]| {
+            !run.has_ended() && longer.starts_with(shorter)
+        };
+        match (&self.ending, &other.ending) {
+            _ if self.has_ended() && !other.has_ended() => Some(Difference::Endless),
+            (Ending::Error(own, _), Ending::Error(others, _))
+                if discriminant(own) != discriminant(others) =>
+            {
+                Some(Difference::Error)
+            }
+            (Ending::Exit(_), Ending::Error(..)) | (Ending::Error(..), Ending::Exit(_)) => {
+                Some(Difference::Error)
+            }
+            _ if own != others
+                && !may_follow(self, own, others)
+                && !may_follow(other, others, own) =>
+            {
+                Some(Difference::Output)
+            }
+            (Ending::Exit(own), Ending::Exit(others)) if own != others => Some(Difference::Status),
+            (Ending::Exit(_), Ending::Exit(_)) => {
+                let mut pairs = self.variables.iter().zip(&other.variables);
+                pairs.position(|(&own, &others)| !is_same(own, others)).map(Difference::Variable)
+            }
+            _ => None,
+        }
+    }
+
+    /// A sentence without its subject. It shows the output, and the variables, where `other` differs.
+    pub fn describe(&self, other: &Behaviour, names: &[&str]) -> String {
+        let output = match &self.output[..] {
+            [] if other.output.is_empty() => String::new(),
+            [] => "prints nothing, and ".into(),
+            output => {
+                let common = output
+                    .iter()
+                    .zip(&other.output)
+                    .take_while(|(own, others)| own == others)
+                    .count();
+                format!("prints {}, and ", quote_around(output, common))
+            }
+        };
+        output
+            + &match &self.ending {
+                Ending::Exit(status) => self.describe_end(*status, other, names),
+                Ending::Error(fault, line) => {
+                    format!("stops at line {line}: {}", fault.to_string().escape_debug())
+                }
+                Ending::Running => format!("is still running after {} steps", self.steps),
+                Ending::Limit(fault) => format!("is stopped: {fault}"),
+            }
+    }
+
+    fn describe_end(&self, status: i32, other: &Behaviour, names: &[&str]) -> String {
+        let differs = |&index: &usize| {
+            other
+                .variables
+                .get(index)
+                .is_some_and(|&others| !is_same(self.variables[index], others))
+        };
+        let shown = (0..self.variables.len()).filter(differs).take(MOST_VARIABLES);
+        let mut facts: Vec<_> = shown
+            .map(|index| format!("{} = {}", abbreviate(names[index]), self.variables[index]))
+            .collect();
+        if status != 0 || matches!(other.ending, Ending::Exit(others) if others != 0) {
+            facts.insert(0, format!("status {status}"));
+        }
+        if facts.is_empty() { "ends".into() } else { format!("ends with {}", facts.join(", ")) }
+    }
+}
+
+impl Difference {
+    pub fn describe(self, actual: &Behaviour, names: &[&str]) -> String {
+        match (self, &actual.ending) {
+            (Difference::Output, _) => "the output differs".into(),
+            (Difference::Variable(index), _) => {
+                format!("the final value of {} differs", abbreviate(names[index]))
+            }
+            (Difference::Error, Ending::Error(fault, _)) => {
+                format!("it stops in an error ({})", abbreviate(&fault.to_string()).escape_debug())
+            }
+            (Difference::Error, _) => "it misses the program's error".into(),
+            (Difference::Status, _) => "the exit status differs".into(),
+            (Difference::Endless, Ending::Limit(fault)) => format!("it does not end ({fault})"),
+            (Difference::Endless, _) => "it does not end".into(),
+            (Difference::Ends, _) => "it ends, and the program does not,".into(),
+        }
+    }
+}
+
+pub(super) fn is_same(one: Value, other: Value) -> bool {
+    match (one, other) {
+        (Value::Real(one), Value::Real(other)) => one == other || (one.is_nan() && other.is_nan()),
+        (Value::Real(real), Value::Integer(integer))
+        | (Value::Integer(integer), Value::Real(real)) => real == integer as f64,
+        _ => one == other,
+    }
+}
+
+/// The bytes near `middle`, in quotes.
+pub(super) fn quote_around(bytes: &[u8], middle: usize) -> String {
+    let (start, end) = (middle.saturating_sub(CONTEXT), bytes.len().min(middle + CONTEXT));
+    let ellipsis = |is_cut| if is_cut { "…" } else { "" };
+    format!(
+        "{}{:?}{}",
+        ellipsis(start > 0),
+        String::from_utf8_lossy(&bytes[start..end]),
+        ellipsis(end < bytes.len())
+    )
+}

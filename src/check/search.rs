@@ -1,0 +1,268 @@
+//! Makes up inputs, each in the light of what the earlier ones did.
+//!
+//! An input that sent some comparison a new way is kept, and later changed a little. To turn a
+//! comparison, one value is nudged. If that moves the difference of its operands, the line
+//! through those two points tells the value at which they meet, which is where mistakes hide.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+use tercet_ir::{Instruction, Operand, Program};
+
+use super::coverage::Site;
+use super::input::Input;
+use super::side::Side;
+
+/// A made-up input has no more numbers to read than this.
+const MOST_READS: usize = 120;
+
+/// So many of a program's constants are enough.
+const MOST_CONSTANTS: usize = 4096;
+
+const EDGES: [i64; 10] = [
+    i64::MIN,
+    i64::MAX,
+    i64::MIN + 1,
+    i64::MAX - 1,
+    i32::MIN as i64,
+    i32::MAX as i64,
+    1 << 32,
+    1 << 31,
+    32767,
+    -32768,
+];
+
+/// The first inputs, each as its first value and the step to the next.
+const OPENINGS: [(i64, i64); 8] =
+    [(0, 0), (1, 0), (2, 0), (-1, 0), (2, 1), (7, -2), (3, 4), (-2, -3)];
+
+/// A comparison on one of the sides.
+type Goal = (usize, Site);
+
+/// An input that has been tried.
+#[derive(Clone)]
+struct Tried {
+    input: Input,
+    /// The least difference at each comparison that it reached.
+    approaches: Vec<(Goal, i128)>,
+}
+
+/// An input that has been changed by a little in one place, to see what that does to a comparison.
+#[derive(Clone, Copy)]
+struct Probe {
+    goal: Goal,
+    place: usize,
+    nudge: i64,
+    /// The difference before the nudge, and the one wanted.
+    before: i128,
+    wanted: i128,
+}
+
+pub(super) struct Search {
+    state: u64,
+    free: usize,
+    constants: Vec<i64>,
+    /// Whether the least and greatest integers are worth trying.
+    tries_edges: bool,
+    kept: Vec<Tried>,
+    /// For each comparison that has a way left to go, the input that came nearest, and how near.
+    nearest: BTreeMap<Goal, (Input, i128)>,
+    probe: Option<Probe>,
+    /// The input that a probe has worked out.
+    solution: Option<Input>,
+    made: usize,
+    /// How many numbers the current input may come to have.
+    read_limit: usize,
+    /// How many inputs have been made since one did something new.
+    pub idle: usize,
+}
+
+impl Search {
+    pub fn new(sides: &[Side<'_>], seed: u64, tries_edges: bool) -> Search {
+        let mut seen = FxHashSet::default();
+        let mut constants: Vec<_> = sides.iter().flat_map(|side| constants(side.code)).collect();
+        constants.retain(|&constant| seen.len() < MOST_CONSTANTS && seen.insert(constant));
+        Search {
+            state: seed,
+            free: sides[0].free.len(),
+            constants,
+            tries_edges,
+            kept: Vec::new(),
+            nearest: BTreeMap::new(),
+            probe: None,
+            solution: None,
+            made: 0,
+            read_limit: 0,
+            idle: 0,
+        }
+    }
+
+    pub fn next(&mut self, sides: &[Side<'_>]) -> Input {
+        self.read_limit = if self.one_in(8) { MOST_READS } else { MOST_READS / 4 };
+        (self.made, self.idle) = (self.made + 1, self.idle + 1);
+        if self.made <= OPENINGS.len() || self.kept.is_empty() || self.one_in(10) {
+            let mut input = Input { values: Vec::new(), free: self.free, text: None };
+            for _ in 0..self.free {
+                input.values.push(self.value(&input));
+            }
+            return input;
+        }
+        if let Some(solution) = self.solution.take() {
+            return solution;
+        }
+        let kept = self.below(self.kept.len());
+        let aimed = match self.below(4) {
+            0 | 1 => self.aim_at_new_way(sides),
+            2 => self.aim_at_boundary(kept),
+            _ => None,
+        };
+        aimed.unwrap_or_else(|| self.mutate(self.kept[kept].input.clone()))
+    }
+
+    /// The next number to read, unless the input is to end here. A long one tends to the values that end loops.
+    pub fn more(&mut self, input: &Input) -> Option<i64> {
+        let count = input.reads().len();
+        let is_ending = self.made > OPENINGS.len() && count > self.read_limit / 4 && self.one_in(4);
+        (count < self.read_limit)
+            .then(|| if is_ending { self.constant() } else { self.value(input) })
+    }
+
+    /// Takes in what both sides did with `input`, and tells whether any of it was new.
+    pub fn learn(&mut self, input: &Input, sides: &mut [Side<'_>], has_ended: bool) -> bool {
+        let (mut approaches, mut is_new) = (Vec::new(), false);
+        for (number, side) in sides.iter_mut().enumerate() {
+            let (own, has_new) = side.coverage.end_run();
+            is_new |= has_new;
+            for (site, difference) in own {
+                let goal = (number, site);
+                approaches.push((goal, difference));
+                let is_nearer =
+                    self.nearest.get(&goal).is_none_or(|(_, best)| difference.abs() <= best.abs());
+                match side.coverage.goal(site) {
+                    None => _ = self.nearest.remove(&goal),
+                    Some(_) if is_nearer => {
+                        _ = self.nearest.insert(goal, (input.clone(), difference))
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        self.solution = self.probe.take().and_then(|probe| solve(probe, input, &approaches));
+        if is_new {
+            self.idle = 0;
+        }
+        // The changes of an input that ran too long would mostly run too long as well.
+        if (is_new && has_ended) || self.kept.is_empty() {
+            self.kept.push(Tried { input: input.clone(), approaches });
+        }
+        is_new
+    }
+
+    fn aim_at_new_way(&mut self, sides: &[Side<'_>]) -> Option<Input> {
+        let index = self.below(self.nearest.len());
+        let (&goal, (input, before)) = self.nearest.iter().nth(index)?;
+        let (input, before) = (input.clone(), *before);
+        if self.one_in(4) {
+            return Some(self.mutate(input));
+        }
+        self.nudge(input, goal, before, sides[goal.0].coverage.goal(goal.1)?)
+    }
+
+    /// A boundary that one input has met may matter only in the company of other values.
+    fn aim_at_boundary(&mut self, kept: usize) -> Option<Input> {
+        let index = self.below(self.kept[kept].approaches.len());
+        let &(goal, before) =
+            self.kept[kept].approaches.get(index).filter(|(_, before)| *before != 0)?;
+        self.nudge(self.kept[kept].input.clone(), goal, before, 0)
+    }
+
+    fn nudge(&mut self, mut input: Input, goal: Goal, before: i128, wanted: i128) -> Option<Input> {
+        // A large nudge gets past a division, which would swallow a small one.
+        let nudge = [1, -1, 1, -1, 2, 12, -60, 840][self.below(8)];
+        let place = self.below(input.values.len());
+        let value = input.values.get_mut(place)?;
+        *value = value.wrapping_add(nudge);
+        self.probe = Some(Probe { goal, place, nudge, before, wanted });
+        Some(input)
+    }
+
+    fn mutate(&mut self, mut input: Input) -> Input {
+        for _ in 0..=self.below(3).min(input.values.len()) {
+            let place = self.below(input.values.len());
+            let Some(&old) = input.values.get(place) else { break };
+            match self.below(8) {
+                0 if place >= input.free => input.values.truncate(place),
+                1 if place >= input.free => input.values.insert(place, self.value(&input)),
+                2 | 3 => input.values[place] = old.wrapping_add(self.below(7) as i64 - 3),
+                _ => input.values[place] = self.value(&input),
+            }
+        }
+        input
+    }
+
+    fn value(&mut self, input: &Input) -> i64 {
+        if let Some(&(first, step)) = OPENINGS.get(self.made.wrapping_sub(1)) {
+            return first + step * input.values.len() as i64;
+        }
+        let neighbour = [0, 0, 1, -1][self.below(4)];
+        match self.below(20) {
+            0..7 => self.below(14) as i64 - 3,
+            7..13 => self.constant().wrapping_add(neighbour),
+            13..16 => {
+                let place = self.below(input.values.len());
+                input.values.get(place).unwrap_or(&0).wrapping_add(neighbour)
+            }
+            16..18 => self.below(200) as i64 - 70,
+            18 if self.tries_edges => EDGES[self.below(EDGES.len())],
+            _ => self.below(3000) as i64 - 1000,
+        }
+    }
+
+    fn constant(&mut self) -> i64 {
+        let index = self.below(self.constants.len() + 1);
+        let constant = self.constants.get(index).copied().unwrap_or(0);
+        if self.one_in(6) { constant.wrapping_neg() } else { constant }
+    }
+
+    fn one_in(&mut self, count: usize) -> bool {
+        self.below(count) == 0
+    }
+
+    /// A number below `limit`, or 0 if there is none. This is Steele, Lea and Flood's SplitMix.
+    fn below(&mut self, limit: usize) -> usize {
+        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mix =
+            |bits: u64, (shift, factor): (u32, u64)| (bits ^ bits >> shift).wrapping_mul(factor);
+        let bits = [(30, 0xbf58_476d_1ce4_e5b9), (27, 0x94d0_49bb_1331_11eb)]
+            .into_iter()
+            .fold(self.state, mix);
+        ((u128::from(bits) * limit as u128) >> u64::BITS) as usize
+    }
+}
+
+/// The input on which the probed comparison should have the wanted difference.
+fn solve(probe: Probe, input: &Input, approaches: &[(Goal, i128)]) -> Option<Input> {
+    let &(_, after) = approaches.iter().find(|(goal, _)| *goal == probe.goal)?;
+    let (distance, rise) = ((probe.wanted - after) * i128::from(probe.nudge), after - probe.before);
+    // Rounding away from the start crosses the boundary where it cannot be met exactly.
+    let change = distance.checked_div(rise)? + (distance % rise).signum() * rise.signum();
+    let mut solution = input.clone();
+    let value = solution.values.get_mut(probe.place).filter(|_| change != 0)?;
+    *value = value.wrapping_add(change as i64);
+    Some(solution)
+}
+
+pub(super) fn constants(code: &Program) -> Vec<i64> {
+    let mut constants = Vec::new();
+    for instruction in code.instructions() {
+        instruction.for_each_operand(|operand| match operand {
+            Operand::Integer(bits) => constants.push(bits.get()),
+            Operand::Real(bits) => constants.push(tercet_runtime::to_real(bits.get()) as i64),
+            _ => {}
+        });
+        if let Instruction::Switch { table, .. } = instruction {
+            constants.extend(0..table.targets.len() as i64);
+        }
+    }
+    constants
+}

@@ -1,0 +1,201 @@
+//! One of the two things compared, the program or the listing, and how to run it within limits.
+
+use std::io::{Read, Write};
+use std::time::Instant;
+
+use rustc_hash::FxHashMap;
+use tercet_frontend::source::Sources;
+use tercet_ir::interpreter::Interpreter;
+use tercet_ir::{self as ir, Global, Image, Instruction, RunError, Span, Type, abbreviate};
+use tercet_runtime::{Console, Fault, Limits, Machine, from_real};
+
+use super::behaviour::{Behaviour, Ending};
+use super::coverage::Coverage;
+use super::input::{Feed, Input};
+use super::{Checker, Place};
+use crate::Value;
+use crate::steps::test_of;
+
+/// Bytes. A run that prints more is stopped.
+pub(super) const MOST_OUTPUT: u64 = 16 << 20;
+
+/// The clock is read once in so many steps, and after each step that may take long by itself.
+const STEPS_PER_LOOK: u64 = 1 << 12;
+
+pub(super) struct Side<'a> {
+    pub code: &'a ir::Program,
+    pub sources: &'a Sources,
+    pub coverage: Coverage,
+    image: Image,
+    limits: Limits,
+    /// Its own global for each free variable of the program, if it has one.
+    pub free: Vec<Option<Global>>,
+    /// Each variable of the program.
+    pub variables: Vec<Counterpart>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Counterpart {
+    pub global: Option<Global>,
+    /// Its type in the program.
+    ty: Type,
+    /// Its place among the free variables.
+    free: Option<usize>,
+}
+
+/// When a run is stopped.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub steps: u64,
+    pub deadline: Option<Instant>,
+}
+
+impl Allowance {
+    pub fn is_overdue(self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+impl<'a> Side<'a> {
+    pub fn new(code: &'a ir::Program, sources: &'a Sources, checker: &Checker) -> Side<'a> {
+        let reference = &checker.reference;
+        let own: FxHashMap<&str, Global> =
+            code.visible_scalars().map(|(global, data)| (&code.names[data.name], global)).collect();
+        let find = |global: Global| match std::ptr::eq(code, &reference.code) {
+            true => Some(global),
+            false => own.get(reference.name_of(global)).copied(),
+        };
+        let places: FxHashMap<Global, usize> = checker.free.iter().copied().zip(0..).collect();
+        let counterpart = |(global, ty)| Counterpart {
+            global: find(global),
+            ty,
+            free: places.get(&global).copied(),
+        };
+        Side {
+            code,
+            sources,
+            coverage: Coverage::new(code),
+            image: Image::new(&code.globals),
+            limits: Limits {
+                time: None,
+                memory: checker.options.memory,
+                output: Some(MOST_OUTPUT),
+            },
+            free: checker.free.iter().map(|&global| find(global)).collect(),
+            variables: checker.compared().map(counterpart).collect(),
+        }
+    }
+
+    /// Runs it. `more` makes up numbers to read, and `input` is left with just those that were read.
+    pub fn run(
+        &mut self,
+        input: &mut Input,
+        more: &mut dyn FnMut(&Input) -> Option<i64>,
+        allowance: Allowance,
+    ) -> Behaviour {
+        let settings = input.values[..input.free].to_vec();
+        let (mut feed, mut output, mut steps) = (Feed::new(input, more), Vec::new(), 0);
+        let mut coverage = std::mem::take(&mut self.coverage);
+        let end = self.interpret(&settings, &mut feed, &mut output, |mut interpreter| {
+            let end = advance(self.code, &mut interpreter, &mut coverage, allowance);
+            steps = interpreter.executed();
+            let machine = interpreter.machine();
+            machine.console.flush().map_err(RunError::new)?;
+            Ok(end?.map(|status| (status, self.final_values(machine, &settings))))
+        });
+        self.coverage = coverage;
+        feed.finish();
+        let (ending, variables) = match end.flatten() {
+            Ok(Some((status, variables))) => (Ending::Exit(status), variables),
+            Ok(None) => (Ending::Running, Vec::new()),
+            Err(RunError { fault, places }) => {
+                let line =
+                    places.first().map_or(1, |&(_, span)| self.sources.position(span.start).line);
+                (Ending::of_fault(fault, line), Vec::new())
+            }
+        };
+        Behaviour { output, ending, variables, steps }
+    }
+
+    /// Hands `drive` an interpreter that is ready to start.
+    pub fn interpret<T>(
+        &self,
+        settings: &[i64],
+        reader: &mut dyn Read,
+        writer: &mut dyn Write,
+        drive: impl FnOnce(Interpreter<'_, '_>) -> T,
+    ) -> Result<T, RunError> {
+        let console = Console::new(reader, writer);
+        let mut machine =
+            self.image.load(&self.code.globals, &self.limits, console).map_err(RunError::new)?;
+        for (global, &value) in
+            self.free.iter().zip(settings).filter_map(|(global, value)| Some(((*global)?, value)))
+        {
+            let ty = self.code.globals[global].ty;
+            let value = if ty.is_real() { from_real(value as f64) } else { value };
+            machine.memory.store(ty, self.image.address(global), value).map_err(RunError::new)?;
+        }
+        Ok(drive(Interpreter::new(self.code, &self.image, &mut machine)?))
+    }
+
+    /// The value of each variable of the program. One that this side lacks is as it was at the start.
+    pub fn final_values(&self, machine: &Machine<'_>, settings: &[i64]) -> Vec<Value> {
+        let value = |variable: &Counterpart| {
+            let Some(global) = variable.global else {
+                return Value::Integer(variable.free.map_or(0, |place| settings[place]).into());
+            };
+            let own = self.code.globals[global].ty;
+            let ty = if own.is_real() == variable.ty.is_real() { variable.ty } else { own };
+            Value::of_type(
+                ty,
+                ty.wrap(machine.memory.load(own, self.image.address(global)).unwrap_or(0)),
+            )
+        };
+        self.variables.iter().map(value).collect()
+    }
+
+    pub fn place(&self, span: Span, event: String) -> Place {
+        let first_line = self.sources.text(span).lines().next().unwrap_or_default();
+        Place {
+            file: self.sources.file_at(span.start).name.clone(),
+            line: self.sources.position(span.start).line,
+            code: abbreviate(first_line.trim()).replace(char::is_control, " "),
+            event,
+        }
+    }
+}
+
+/// Runs until the program ends, with its status, or until it has had its steps.
+fn advance(
+    code: &ir::Program,
+    interpreter: &mut Interpreter<'_, '_>,
+    coverage: &mut Coverage,
+    allowance: Allowance,
+) -> Result<Option<i32>, RunError> {
+    let mut count = 0;
+    while interpreter.executed() < allowance.steps {
+        let position @ (function, index) = interpreter.position();
+        let instruction = code.functions[function].code.get(index).map(|quad| &quad.instruction);
+        if let Some(test) = instruction.and_then(test_of)
+            && let (Ok(left), Ok(right)) =
+                (interpreter.read(test.left), interpreter.read(test.right))
+        {
+            coverage.note(
+                position,
+                test,
+                [left, right],
+                ir::arithmetic::compare(test.relation, test.ty, left, right),
+            );
+        }
+        if let Some(status) = interpreter.step()? {
+            return Ok(Some(status));
+        }
+        count += 1;
+        let may_be_long =
+            matches!(instruction, Some(Instruction::Call { .. } | Instruction::Move { .. }));
+        if (may_be_long || count % STEPS_PER_LOOK == 0) && allowance.is_overdue() {
+            return Err(RunError::new(Fault::TimeLimit));
+        }
+    }
+    Ok(None)
+}

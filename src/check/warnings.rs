@@ -1,0 +1,112 @@
+//! What looks wrong in a listing even before it runs.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use rustc_hash::FxHashSet;
+use tercet_ir::analysis::Dominators;
+use tercet_ir::flow::FlowGraph;
+use tercet_ir::inputs::{inputs, unassigned_reads};
+use tercet_ir::{
+    self as ir, Diagnostic, Function, Home, Instruction, Label, Quad, Variable, abbreviate,
+};
+
+use crate::Program;
+
+/// More would be a flood.
+const MOST_OF_A_KIND: usize = 10;
+
+pub(super) fn find(code: &ir::Program, reference: &Program) -> Vec<Diagnostic> {
+    let mut kinds: [Vec<Diagnostic>; 4] = [extra_inputs(code, reference), vec![], vec![], vec![]];
+    for function in code.functions.values() {
+        let graph = FlowGraph::new(function);
+        kinds[1].extend(unset_temporaries(code, function, &graph));
+        kinds[2].extend(unreachable_code(function, &graph));
+        kinds[3].extend(unused_labels(code, function));
+    }
+    kinds.into_iter().flat_map(|kind| kind.into_iter().take(MOST_OF_A_KIND)).collect()
+}
+
+/// Such a listing may pass, but only because variables start at zero.
+fn extra_inputs(code: &ir::Program, reference: &Program) -> Vec<Diagnostic> {
+    if !reference.code.has_free_variables {
+        return Vec::new();
+    }
+    let expected: FxHashSet<&str> = reference.inputs().into_iter().collect();
+    let reads = inputs(code)
+        .into_iter()
+        .map(|(global, span)| (&code.names[code.globals[global].name], span));
+    let warning = |(name, span)| {
+        Diagnostic::warning(
+            span,
+            format!(
+                "`{}` may be read before it is set, which the program never does",
+                abbreviate(name)
+            ),
+        )
+    };
+    reads.filter(|(name, _)| !expected.contains(name)).map(warning).collect()
+}
+
+fn unset_temporaries(
+    code: &ir::Program,
+    function: &Function,
+    graph: &FlowGraph,
+) -> Vec<Diagnostic> {
+    // Most are set in the block that reads them, and need not be followed any further.
+    let (mut set_in, mut exposed) = (SecondaryMap::new(), EntitySet::<Variable>::new());
+    for (block, data) in &graph.blocks {
+        for quad in &function.code[data.quads.clone()] {
+            quad.instruction.for_each_operand(|operand| {
+                exposed
+                    .extend(operand.variable().filter(|&variable| set_in[variable] != Some(block)))
+            });
+            quad.instruction.result().into_iter().for_each(|result| set_in[result] = Some(block));
+        }
+    }
+    function.parameters.iter().for_each(|&parameter| _ = exposed.remove(parameter));
+    let is_temporary = |variable: &Variable| {
+        function.variables[*variable].is_temporary
+            && function.variables[*variable].home == Home::Register
+    };
+    let reads = unassigned_reads(function, exposed.iter().filter(is_temporary).collect());
+    let warning = |(variable, span)| {
+        let name = function.variables[variable].name.expand()?;
+        let how = if set_in[variable].is_some() {
+            "may be read before it is set"
+        } else {
+            "is read, but never set"
+        };
+        Some(Diagnostic::warning(
+            span,
+            format!("the temporary `{}` {how}", abbreviate(&code.names[name])),
+        ))
+    };
+    reads.into_iter().filter_map(warning).collect()
+}
+
+/// One warning for each stretch of it.
+fn unreachable_code(function: &Function, graph: &FlowGraph) -> Vec<Diagnostic> {
+    let dominators = Dominators::new(graph);
+    let blocks: Vec<_> =
+        graph.blocks.iter().map(|(block, data)| (dominators.is_reachable(block), data)).collect();
+    let stretches = blocks.chunk_by(|one, other| one.0 == other.0).filter(|stretch| !stretch[0].0);
+    let first_statements = stretches.filter_map(|stretch| {
+        let mut quads = stretch.iter().flat_map(|(_, data)| &function.code[data.quads.clone()]);
+        quads.find(|quad| !matches!(quad.instruction, Instruction::Label(_)))
+    });
+    first_statements
+        .map(|quad| Diagnostic::warning(quad.span, "this code is unreachable"))
+        .collect()
+}
+
+fn unused_labels(code: &ir::Program, function: &Function) -> Vec<Diagnostic> {
+    let used: FxHashSet<Label> =
+        function.code.iter().flat_map(|quad| quad.instruction.targets()).collect();
+    let warning = |quad: &Quad| match quad.instruction {
+        Instruction::Label(label) if !used.contains(&label) => {
+            let name = abbreviate(&code.names[function.labels[label].name.expand()?]);
+            Some(Diagnostic::warning(quad.span, format!("the label `{name}` is never used")))
+        }
+        _ => None,
+    };
+    function.code.iter().filter_map(warning).collect()
+}

@@ -1,0 +1,226 @@
+//! `tercet check`
+
+mod formats;
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::time::Duration;
+use std::{fs, thread};
+
+use clap::{Args, ValueEnum};
+use indicatif::ProgressBar;
+use tercet::{CheckOptions, Checker, Error, Level, Report, Source, Verdict};
+
+use super::flags::{self, Input, Translation};
+use super::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  tercet check examples/sum.ctl examples/sum.tac
+  tercet check examples/sum.ctl submissions/ --format junit
+  tercet check examples/factorial.tny";
+
+/// A folder's files with these extensions are not listings.
+const OTHER_FILES: [&str; 9] = ["ctl", "tny", "pas", "pp", "c", "h", "cm", "md", "in"];
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Check {
+    /// The program, or - for standard input
+    #[arg(required_unless_present = "fragment")]
+    file: Option<PathBuf>,
+    /// Listings, or folders of them. With none, every scheme, level and engine is cross-checked
+    #[arg(value_name = "LISTING")]
+    listings: Vec<PathBuf>,
+    /// Statements instead of a program's file
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    fragment: Option<std::ffi::OsString>,
+    /// Also try the input in this file. A line such as n=5 sets a variable
+    #[arg(long = "input", value_name = "FILE")]
+    inputs: Vec<PathBuf>,
+    /// How the results are written
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Make up other inputs
+    #[arg(long, default_value = "0")]
+    seed: u64,
+    /// The seconds for each listing [default: 10]
+    #[arg(long, value_name = "S", value_parser = flags::seconds)]
+    timeout: Option<Duration>,
+    /// The memory for each run [default: 256M]
+    #[arg(long, value_name = "SIZE", value_parser = flags::size)]
+    memory: Option<u64>,
+    #[command(flatten)]
+    translation: Translation,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// For people
+    Text,
+    /// For programs
+    Json,
+    /// JUnit XML, for autograders
+    Junit,
+}
+
+impl Check {
+    pub fn execute(mut self) -> Result<i32, Error> {
+        if self.fragment.is_some() {
+            self.listings.splice(..0, self.file.take());
+        }
+        let checker = self.checker()?;
+        report::messages(checker.warnings());
+        let is_batch = self.listings.len() > 1 || self.listings.iter().any(|path| path.is_dir());
+        let reports = match &self.listings[..] {
+            [] => vec![checker.cross_check()],
+            [path] if !is_batch => vec![checker.check(open(path)?)],
+            _ => self.check_all(&checker, &self.gather()?),
+        };
+        let program =
+            self.file.as_ref().map_or("<fragment>".into(), |file| file.display().to_string());
+        let written = report::results(|writer| {
+            match self.format {
+                Format::Json => formats::write_json(&program, &reports, writer),
+                Format::Junit => formats::write_junit(&program, &reports, writer),
+                Format::Text if is_batch => writeln!(writer, "{}", formats::total(&reports)),
+                Format::Text => {
+                    report::messages(&reports[0].messages);
+                    writeln!(writer, "{}", reports[0])
+                }
+            }
+            .map_err(Error::Io)
+        });
+        // A reader that leaves early must not turn a failure into a success.
+        match reports.iter().all(|report| report.verdict == Verdict::Pass) {
+            true => written,
+            false => Ok(written
+                .map_or_else(|error| report::failure(&error), |_| 0)
+                .max(report::STATUS_OF_MISTAKES)),
+        }
+    }
+
+    fn checker(&self) -> Result<Checker, Error> {
+        let mut options = CheckOptions::default();
+        options.inputs =
+            self.inputs.iter().map(|path| read_input(path)).collect::<Result<_, _>>()?;
+        options.seed = self.seed;
+        options.timeout = self.timeout.unwrap_or(options.timeout);
+        options.memory = self.memory.unwrap_or(options.memory);
+        let source = Input { file: self.file.clone(), fragment: self.fragment.clone() }.source()?;
+        Checker::new(source, &self.translation.options(Level::None), &options)
+    }
+
+    /// The listings that were named, and those in the folders that were.
+    fn gather(&self) -> Result<Vec<PathBuf>, Error> {
+        let others: Vec<_> = self
+            .inputs
+            .iter()
+            .chain(&self.file)
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
+        let mut paths = Vec::new();
+        for path in &self.listings {
+            if !path.is_dir() {
+                paths.push(path.clone());
+                continue;
+            }
+            let mut found = files_under(path);
+            found.retain(|file| !file.canonicalize().is_ok_and(|file| others.contains(&file)));
+            if found.is_empty() {
+                return Err(Error::Usage(format!("there is no listing in {}", path.display())));
+            }
+            paths.extend(found);
+        }
+        Ok(paths)
+    }
+
+    /// Checks on every core. As text, each line appears as soon as those before it have.
+    fn check_all(&self, checker: &Checker, paths: &[PathBuf]) -> Vec<Report> {
+        let (next, progress) = (AtomicUsize::new(0), ProgressBar::new(paths.len() as u64));
+        let (sender, finished) = mpsc::channel();
+        let (mut reports, mut early) = (Vec::new(), BTreeMap::new());
+        thread::scope(|scope| {
+            let cores = thread::available_parallelism().map_or(1, usize::from);
+            for sender in std::iter::repeat_n(sender, cores.min(paths.len())) {
+                let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+                let mut jobs = indices.map_while(|index| Some((index, paths.get(index)?)));
+                scope.spawn(move || {
+                    jobs.try_for_each(|(index, path)| {
+                        sender.send((index, check_one(checker, path))).ok()
+                    })
+                });
+            }
+            for (index, report) in finished {
+                early.insert(index, report);
+                progress.inc(1);
+                while let Some(report) = early.remove(&reports.len()) {
+                    if self.format == Format::Text {
+                        progress
+                            .suspend(|| _ = writeln!(io::stdout(), "{}", formats::line(&report)));
+                    }
+                    reports.push(report);
+                }
+            }
+        });
+        progress.finish_and_clear();
+        reports
+    }
+}
+
+fn check_one(checker: &Checker, path: &Path) -> Report {
+    // Opening a pipe could wait for ever.
+    let source = match path.metadata() {
+        Ok(metadata) if !metadata.is_file() => Err(Error::Usage("it is not a file".into())),
+        _ => open(path),
+    };
+    source.map_or_else(
+        |error| Report::unreadable(path.display().to_string(), error),
+        |source| checker.check(source),
+    )
+}
+
+fn open(path: &Path) -> Result<Source, Error> {
+    Input { file: Some(path.into()), fragment: None }.source()
+}
+
+fn read_input(path: &Path) -> Result<Vec<u8>, Error> {
+    /// Bytes. It is read into memory, and might be a device that never ends.
+    const LARGEST: u64 = 64 << 20;
+    let mut bytes = Vec::new();
+    let read = fs::File::open(path)
+        .and_then(|file| io::copy(&mut io::Read::take(file, LARGEST), &mut bytes));
+    match read {
+        Ok(LARGEST) => Err(Error::Usage(format!("{} is too large for an input", path.display()))),
+        Ok(_) => Ok(bytes),
+        Err(error) => Err(Error::Usage(format!("cannot read {}: {error}", path.display()))),
+    }
+}
+
+/// In order of name. A folder that cannot be listed is given itself, so that it is reported.
+fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        let Ok(entries) = fs::read_dir(&folder) else {
+            files.push(folder);
+            continue;
+        };
+        for entry in entries
+            .flatten()
+            .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
+        {
+            let path = entry.path();
+            let extension = path.extension().unwrap_or_default();
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folders.push(path);
+            } else if !OTHER_FILES.iter().any(|other| extension.eq_ignore_ascii_case(other)) {
+                files.push(path);
+            }
+        }
+    }
+    files.sort();
+    files
+}
