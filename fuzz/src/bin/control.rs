@@ -1,0 +1,7 @@
+//! Fuzzes the parser of the control language.
+
+#![no_main]
+
+use tercet_frontend::Language;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| tercet_fuzz::compile(bytes, Language::Control, None));

@@ -1,0 +1,59 @@
+//! What every fuzz target does: read arbitrary bytes, and follow any program in them to its listing.
+
+use std::io;
+
+use tercet_frontend::parsing::Log;
+use tercet_frontend::source::{Sources, decode};
+use tercet_frontend::trace::{Order, replay};
+use tercet_frontend::translate::{Method, Scheme, translate_with_journal};
+use tercet_frontend::{IncludeReader, Language, Options};
+use tercet_ir::Program;
+use tercet_ir::listing::{self, ReadOptions, Style};
+use tercet_ir::optimise::{Level, Plan, optimise};
+use tercet_ir::verify::verify;
+
+const SCHEMES: [Scheme; 8] = {
+    use Scheme::*;
+    [Yacc, Inherited, Lists, Backpatch, Fallthrough, Numeric, NumericJumps, Arithmetic]
+};
+
+/// The length of the input chooses the flags, so that any source file is a good seed.
+pub fn compile(bytes: &[u8], language: Language, include: Option<IncludeReader<'_>>) {
+    let Ok(decoded) = decode(bytes.to_vec()) else { return };
+    let mut sources = Sources::new("input", decoded, language);
+    let has_flag = |bit: u32| bytes.len() >> bit & 1 == 1;
+    let style = Style { is_typed: has_flag(1), push_calls: has_flag(2), ..Style::default() };
+    if language == Language::Listing {
+        let (program, _) = listing::read(&sources.main().text, &ReadOptions::default());
+        return program.into_iter().for_each(|program| finish(program, &style));
+    }
+    let options = Options {
+        language,
+        is_fragment: has_flag(3),
+        checks_indices: true,
+        traps_overflow: has_flag(4),
+        sizes: Default::default(),
+        include,
+    };
+    let mut log = Log::recording();
+    let Some(tree) = tercet_frontend::read(&mut sources, &options, &mut log) else { return };
+    let method = Method {
+        scheme: SCHEMES[bytes.len() % SCHEMES.len()],
+        literals_in_temporaries: has_flag(5),
+        reuses_temporaries: has_flag(6),
+    };
+    let translation = translate_with_journal(&tree, method);
+    let order = if has_flag(7) { Order::TopDown } else { Order::BottomUp };
+    let record = log.record.unwrap_or_default();
+    replay(&record, &translation, &style, order, &mut |_| Ok(())).expect("nothing is written");
+    finish(translation.0, &style);
+}
+
+fn finish(mut program: Program, style: &Style) {
+    verify(&program).expect("the quads are well formed");
+    listing::write_listing(&program, style, &mut io::sink()).expect("a sink takes anything");
+    // This is the slow part, and the readers are what is being searched.
+    if program.instructions().count() < 60 {
+        optimise(&mut program, &Plan::Level(Level::Speed));
+    }
+}
