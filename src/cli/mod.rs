@@ -1,6 +1,7 @@
 //! The command line: one file for each command, and what they share.
 
 mod allocator;
+mod explore;
 mod flags;
 mod report;
 mod run;
@@ -40,6 +41,8 @@ enum Command {
     Show(show::Show),
     /// List what a Lex/Yacc translator does, step by step
     Trace(trace::Trace),
+    /// Show every stage side by side in the browser
+    Explore(explore::Explore),
     /// Print a script that completes these commands in a shell
     Completions { shell: Shell },
 }
@@ -50,6 +53,7 @@ pub fn main() -> i32 {
         Command::Run(run) => run.execute(),
         Command::Show(show) => show.execute(),
         Command::Trace(trace) => trace.execute(),
+        Command::Explore(explore) => explore.execute(),
         Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|error| report::failure(&error))
