@@ -28,6 +28,7 @@
 
 #![warn(missing_docs)]
 
+mod check;
 mod choices;
 mod error;
 mod message;
@@ -36,8 +37,10 @@ mod program;
 mod run;
 mod show;
 mod source;
+mod steps;
 mod trace;
 
+pub use check::{CheckOptions, Checker, Failure, Place, Report, Verdict};
 pub use choices::{Calls, Engine, Format, Language, Level, Literals, Notation, Order, Scheme};
 pub use choices::{Stage, Target};
 pub use error::Error;

@@ -204,7 +204,7 @@ impl Program {
         }
     }
 
-    fn require_runnable(&self) -> Result<(), Error> {
+    pub(crate) fn require_runnable(&self) -> Result<(), Error> {
         if self.unit.options.sizes.is_some() {
             return Err(Error::usage(
                 "with an exercise's sizes a program can be shown, but not run",
@@ -247,7 +247,11 @@ impl Program {
     }
 
     /// The variable that `--set name=value` means, and the value as its type stores it.
-    fn setting(&self, name: &str, value: Value) -> Result<(Global, runtime::Value), Error> {
+    pub(crate) fn setting(
+        &self,
+        name: &str,
+        value: Value,
+    ) -> Result<(Global, runtime::Value), Error> {
         let scalars = || self.code.visible_scalars();
         let Some((global, data)) = scalars().find(|&(global, _)| self.is_named(global, name))
         else {

@@ -8,32 +8,34 @@ use crate::{Function, Global, Home, Program, Role, Span, Variable};
 /// The inputs of the main program in order of first appearance, each with such a read.
 pub fn inputs(program: &Program) -> Vec<(Global, Span)> {
     let function = &program.functions[program.entry];
-    let mut search = Search { function, mask: SecondaryMap::new(), reads: SecondaryMap::new() };
-    let assigned = search.scan_opening();
     let set_elsewhere = assigned_by_subprograms(program);
-    let visible = function.variables.iter().filter_map(|(variable, data)| match data.home {
+    let global_of = |variable: Variable| match function.variables[variable].home {
         Home::Global(global)
             if program.globals[global].role == Role::Visible && !set_elsewhere[global] =>
         {
-            Some((variable, global))
+            Some(global)
         }
         _ => None,
-    });
-    let visible: Vec<_> = visible.collect();
-    let undecided = visible.iter().map(|&(variable, _)| variable);
-    let undecided: Vec<_> = undecided
-        .filter(|&variable| !assigned[variable] && search.reads[variable].is_none())
-        .collect();
+    };
+    let visible = function.variables.keys().filter(|&variable| global_of(variable).is_some());
+    let reads = unassigned_reads(function, visible.collect()).into_iter();
+    let mut found: Vec<_> =
+        reads.filter_map(|(variable, span)| Some((global_of(variable)?, span))).collect();
+    found.sort();
+    found
+}
+
+/// Those of `variables` that a function may read before it assigns them, each with such a read.
+pub fn unassigned_reads(function: &Function, variables: Vec<Variable>) -> Vec<(Variable, Span)> {
+    let mut search = Search { function, mask: SecondaryMap::new(), reads: SecondaryMap::new() };
+    let assigned = search.scan_opening();
+    let mut undecided = variables.clone();
+    undecided.retain(|&variable| !assigned[variable] && search.reads[variable].is_none());
     if !undecided.is_empty() {
         let graph = FlowGraph::new(function);
         undecided.chunks(u128::BITS as usize).for_each(|group| search.follow(&graph, group));
     }
-    let mut found: Vec<_> = visible
-        .iter()
-        .filter_map(|&(variable, global)| Some((global, search.reads[variable]?)))
-        .collect();
-    found.sort();
-    found
+    variables.into_iter().filter_map(|variable| Some((variable, search.reads[variable]?))).collect()
 }
 
 /// A function of a listing may hand back its result in a global, which is then no input.

@@ -1,6 +1,7 @@
 //! The command line: one file for each command, and what they share.
 
 mod allocator;
+mod check;
 mod explore;
 mod flags;
 mod report;
@@ -41,6 +42,8 @@ enum Command {
     Show(show::Show),
     /// List what a Lex/Yacc translator does, step by step
     Trace(trace::Trace),
+    /// Tell whether listings do what their program does
+    Check(check::Check),
     /// Show every stage side by side in the browser
     Explore(explore::Explore),
     /// Print a script that completes these commands in a shell
@@ -53,6 +56,7 @@ pub fn main() -> i32 {
         Command::Run(run) => run.execute(),
         Command::Show(show) => show.execute(),
         Command::Trace(trace) => trace.execute(),
+        Command::Check(check) => check.execute(),
         Command::Explore(explore) => explore.execute(),
         Command::Completions { shell } => completions(shell),
     };

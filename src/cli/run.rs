@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use clap::Args;
-use tercet::{Engine, Error, Level, RunOptions, Statistics, Streams, Value};
+use tercet::{Engine, Error, Format, Level, RunOptions, Statistics, Streams, Value};
 
 use super::flags::{self, Input, Translation, one_of};
 use super::report;
@@ -38,13 +38,17 @@ pub struct Run {
     /// Print the quads executed and the time of each phase, on standard error
     #[arg(long)]
     stats: bool,
+    /// Print each quad as it runs, with the values that it changes [implies -O0]
+    #[arg(long, conflicts_with = "engine")]
+    steps: bool,
     #[command(flatten)]
     translation: Translation,
 }
 
 impl Run {
     pub fn execute(self) -> Result<i32, Error> {
-        let mut options = self.translation.options(Level::Speed);
+        let mut options =
+            self.translation.options(if self.steps { Level::None } else { Level::Speed });
         options.keep_variables = self.vars || !self.set.is_empty();
         let program = self.input.compile(&options)?;
 
@@ -59,7 +63,10 @@ impl Run {
         let mut streams = Streams::new(&mut input, &mut output);
         streams.errors = Some(&mut errors);
         streams.is_terminal = io::stdout().is_terminal();
-        let outcome = program.run_with(&run, streams)?;
+        let outcome = match self.steps {
+            true => program.run_steps(&run, Format::Text, streams)?,
+            false => program.run_with(&run, streams)?,
+        };
         report::messages(&outcome.error);
         if self.vars || program.reports_variables() {
             let mut variables = outcome.variables.iter();
