@@ -37,6 +37,16 @@ impl Interval {
         Interval::new(low as Value, high as Value)
     }
 
+    /// The values that type `ty` reads as the very numbers that they are here.
+    pub fn numbers(ty: Type) -> Interval {
+        Interval::of(ty)
+            .meet(Interval::new(if ty.is_signed() { Value::MIN } else { 0 }, Value::MAX))
+    }
+
+    pub fn contains(self, value: Value) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
     pub fn is_empty(self) -> bool {
         self.low > self.high
     }
@@ -45,9 +55,8 @@ impl Interval {
         other.low <= self.low && self.high <= other.high
     }
 
-    /// Whether type `ty` reads each of these values as the very number that it is here.
     pub fn suits(self, ty: Type) -> bool {
-        self.is_within(Interval::of(ty)) && (ty.is_signed() || self.low >= 0)
+        self.is_within(Interval::numbers(ty))
     }
 
     pub fn join(self, other: Interval) -> Interval {

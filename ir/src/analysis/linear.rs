@@ -1,8 +1,8 @@
 //! Integers and addresses as sums of multiples, such as `&a + 40 * i + 4 * j - 44`.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use super::{Analysis, Interval, Loop, Time, Version};
+use super::{Analysis, Time, Version};
 use crate::{BinaryOperator, Instruction, Operand, Place, Type, Value, Variable};
 
 /// How many definitions one sum may look through.
@@ -33,6 +33,19 @@ impl Term {
 }
 
 impl Linear {
+    pub fn of(term: Term) -> Linear {
+        Linear { terms: smallvec![(term, 1)], constant: 0 }
+    }
+
+    pub fn plus(self, constant: Value) -> Linear {
+        Linear { constant: self.constant.wrapping_add(constant), ..self }
+    }
+
+    pub fn plus_multiple(mut self, other: &Linear, times: Value) -> Linear {
+        other.terms.iter().for_each(|&(term, factor)| self.add(term, factor.wrapping_mul(times)));
+        self.plus(other.constant.wrapping_mul(times))
+    }
+
     pub fn add(&mut self, term: Term, factor: Value) {
         match self.terms.binary_search_by_key(&term, |&(term, _)| term) {
             Ok(position) => self.terms[position].1 = self.terms[position].1.wrapping_add(factor),
@@ -48,11 +61,10 @@ impl Linear {
     /// Whether `size` bytes here and `other_size` bytes at `other` never overlap. That is so for
     /// two fields of one record, and for different fields of any two records in one array.
     pub fn is_apart(&self, size: u32, other: &Linear, other_size: u32) -> bool {
-        let mut difference = other.clone();
-        self.terms.iter().for_each(|&(term, factor)| difference.add(term, factor.wrapping_neg()));
+        let difference = other.clone().plus_multiple(self, -1);
         let factors = difference.terms.iter().map(|(_, factor)| factor.unsigned_abs().into());
         let stride = factors.reduce(greatest_common_divisor).unwrap_or(1 << Value::BITS);
-        let distance = (i128::from(other.constant) - i128::from(self.constant)).rem_euclid(stride);
+        let distance = i128::from(difference.constant).rem_euclid(stride);
         i128::from(size) <= distance && distance + i128::from(other_size) <= stride
     }
 }
@@ -146,56 +158,5 @@ impl<'a> Expansion<'a> {
             self.operand(operand, time, factor.wrapping_mul(times));
         }
         true
-    }
-}
-
-impl Analysis<'_> {
-    /// Whether the load or store at `index` has one place throughout a loop, and that place is
-    /// known to lie inside a variable before the loop starts.
-    pub fn is_proven_safe(&self, index: usize, within: Loop) -> bool {
-        let (&Instruction::Load { ty, place, .. } | &Instruction::Store { ty, place, .. }) =
-            self.instruction(index)
-        else {
-            return false;
-        };
-        let is_fixed = |version: Version| !self.varies(within, version.definition);
-        let sum = self.address(place, self.ssa().before(index), &is_fixed);
-        let [(Term::Address(variable), 1), ref offsets @ ..] = sum.terms[..] else { return false };
-        if !offsets
-            .iter()
-            .all(|&(term, _)| matches!(term, Term::Value(version) if is_fixed(version)))
-        {
-            return false;
-        }
-        let inside = Interval::new(0, self.size_of(variable) - Value::from(ty.size()));
-        self.loops().entries(self.graph(), within).all(|from| {
-            let time = self.ssa().leaving(from);
-            // A check is on the index, so look through what an earlier run has moved out already.
-            let mut expansion = Expansion::new(self, Type::I64, &|_| false);
-            offsets
-                .iter()
-                .for_each(|&(term, factor)| expansion.operand(term.operand(), time, factor));
-            let constant = sum.constant.wrapping_add(expansion.sum.constant);
-            [(offsets, sum.constant), (&expansion.sum.terms[..], constant)]
-                .into_iter()
-                .filter_map(|(terms, constant)| self.range_of_sum(terms, constant, time))
-                .any(|offset| offset.is_within(inside))
-        })
-    }
-
-    /// The values that a sum may have at `time`, if it cannot wrap.
-    pub fn range_of_sum(
-        &self,
-        terms: &[(Term, Value)],
-        constant: Value,
-        time: Time,
-    ) -> Option<Interval> {
-        terms.iter().try_fold(Interval::point(constant), |sum, &(term, factor)| {
-            let Term::Value(version) = term else { return None };
-            let range = self.range_of_version(version, time);
-            let product =
-                range.apply(BinaryOperator::Multiply, Type::I64, Interval::point(factor))?;
-            sum.apply(BinaryOperator::Add, Type::I64, product)
-        })
     }
 }

@@ -18,12 +18,13 @@ mod pointers;
 mod ranges;
 mod readers;
 mod regions;
+mod safety;
 mod ssa;
 mod timelines;
 
 use std::cell::OnceCell;
 
-pub use aliases::Aliases;
+pub use aliases::{Aliases, overlapping_slots};
 pub use calls::{CallGraph, loop_depths};
 pub use counters::Counter;
 use cranelift_entity::SecondaryMap;

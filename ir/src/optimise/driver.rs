@@ -71,8 +71,8 @@ impl<'a> Driver<'a> {
         {
             panic!("`{}` broke the code at {:?}: {}", pass.name, mistake.span, mistake.message);
         }
-        if let (true, Some(watcher), Some(rewrites)) =
-            (log.has_changes, &mut self.watcher, log.rewrites)
+        if let (Some(watcher), Some(rewrites)) = (&mut self.watcher, log.rewrites)
+            && !rewrites.is_empty()
         {
             watcher(pass, self.program, &rewrites);
         }

@@ -39,7 +39,6 @@ pub(super) struct Changes {
     replacements: Vec<(usize, Option<Instruction>)>,
     insertions: Vec<(usize, Side, Quad)>,
     variables: Vec<VariableData>,
-    types: Vec<(Variable, Type)>,
     labels: usize,
 }
 
@@ -132,6 +131,18 @@ impl<'a> Edits<'a> {
         }
     }
 
+    /// Adds a quad to every way out of a loop.
+    pub fn after_loop(&mut self, left: Loop, quad: Quad) {
+        let (code, loops) = (self.code, self.code.loops());
+        for (from, to) in loops.exits(code.graph(), left) {
+            self.on_edge(Some(from), to, quad.clone());
+        }
+        // A branch back may be the very last quad.
+        if loops.blocks(left).iter().any(|&block| code.returns(block)) {
+            self.insert_before(code.function.code.len(), quad);
+        }
+    }
+
     pub fn new_temporary(&mut self, ty: Type) -> Variable {
         let data = VariableData { name: None.into(), ty, is_temporary: true, home: Home::Register };
         self.changes.variables.push(data);
@@ -141,10 +152,6 @@ impl<'a> Edits<'a> {
     pub fn new_label(&mut self) -> Label {
         self.changes.labels += 1;
         Label::new(self.code.function.labels.len() + self.changes.labels - 1)
-    }
-
-    pub fn retype(&mut self, variable: Variable, ty: Type) {
-        self.changes.types.push((variable, ty));
     }
 
     /// Makes the jump that ends `from` go to `label` wherever it went to `to`. Tells if it did.
@@ -217,7 +224,7 @@ impl<'a> Edits<'a> {
 
 impl Changes {
     pub(super) fn is_empty(&self) -> bool {
-        self.replacements.is_empty() && self.insertions.is_empty() && self.types.is_empty()
+        self.replacements.is_empty() && self.insertions.is_empty()
     }
 
     /// Whether every quad stays where it is, assigning what it did and jumping where it did.
@@ -233,13 +240,11 @@ impl Changes {
         };
         self.insertions.is_empty()
             && self.variables.is_empty()
-            && self.types.is_empty()
             && self.replacements.iter().all(is_alike)
     }
 
     pub(super) fn apply(mut self, function: &mut Function) {
         self.variables.into_iter().for_each(|data| _ = function.variables.push(data));
-        self.types.into_iter().for_each(|(variable, ty)| function.variables[variable].ty = ty);
         (0..self.labels).for_each(|_| _ = function.new_label());
         self.positions.resize(function.code.len(), 0);
         for (index, new) in self.replacements {
@@ -264,5 +269,19 @@ impl Changes {
             function.code.extend(stays.then_some(quad));
         }
         function.code.extend(insertions.map(|(.., new)| new));
+    }
+}
+
+impl Instruction {
+    /// Replaces each variable that it reads or assigns. An address stays as it is.
+    pub(crate) fn rename(&mut self, mut rename: impl FnMut(Variable) -> Variable) {
+        self.for_each_operand_mut(|operand| {
+            if let Operand::Variable(read) = operand {
+                *read = rename(*read);
+            }
+        });
+        if let Some(result) = self.result_mut() {
+            *result = rename(*result);
+        }
     }
 }

@@ -4,6 +4,7 @@
 //! variables, and the fault that it ends in, with that fault's place, all stay as they were.
 
 mod algebra;
+mod bounds;
 mod copy;
 mod cse;
 mod dce;
@@ -13,14 +14,17 @@ mod fold;
 mod induction;
 mod jumps;
 mod licm;
+mod memory;
 mod pack;
 mod reason;
 mod speed;
 mod strength;
 mod sums;
+mod version;
 
 use driver::Driver;
 use edits::Edits;
+use memory::{constants, localise, promote};
 pub use reason::Rewrite;
 use reason::{Log, Reason, because};
 
@@ -28,8 +32,8 @@ use crate::Program;
 use crate::analysis::Analysis;
 
 /// Every pass, in the order in which the manual lists them.
-pub static PASSES: [&Pass; TEXTBOOK_PASSES.len() + speed::PASSES.len()] =
-    joined(TEXTBOOK_PASSES, speed::PASSES);
+pub static PASSES: [&Pass; TEXTBOOK_PASSES.len() + STORAGE_PASSES.len() + speed::PASSES.len()] =
+    joined(&[TEXTBOOK_PASSES, STORAGE_PASSES, speed::PASSES]);
 
 const TEXTBOOK_PASSES: &[&Pass] = &[
     &fold::PASS,
@@ -43,6 +47,10 @@ const TEXTBOOK_PASSES: &[&Pass] = &[
     &strength::PASS,
     &pack::PASS,
 ];
+
+/// What `-O2` adds to save loads, stores and checks.
+const STORAGE_PASSES: &[&Pass] =
+    &[&constants::PASS, &localise::PASS, &promote::PASS, &bounds::PASS, &version::PASS];
 
 /// The passes that tidy up after any other.
 const CLEAN_UP: &[&Pass] =
@@ -121,10 +129,13 @@ fn follow<'a>(program: &'a mut Program, plan: &Plan, watcher: Option<Watcher<'a>
     stages.iter().for_each(|stage| driver.stage(stage));
 }
 
-const fn joined<T: Copy, const LENGTH: usize>(first: &[T], second: &[T]) -> [T; LENGTH] {
-    let mut all = [first[0]; LENGTH];
-    let (front, back) = all.split_at_mut(first.len());
-    front.copy_from_slice(first);
-    back.copy_from_slice(second);
+const fn joined<T: Copy, const LENGTH: usize>(mut parts: &[&[T]]) -> [T; LENGTH] {
+    let mut all = [parts[0][0]; LENGTH];
+    let mut unfilled = all.as_mut_slice();
+    while let [part, later @ ..] = parts {
+        let (front, back) = unfilled.split_at_mut(part.len());
+        front.copy_from_slice(part);
+        (parts, unfilled) = (later, back);
+    }
     all
 }

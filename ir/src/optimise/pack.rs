@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Edits, Pass, Run, because};
 use crate::analysis::{Analysis, lifetimes};
-use crate::{Instruction, Operand, Type, Variable};
+use crate::{Instruction, Type, Variable};
 
 pub(super) static PASS: Pass = Pass {
     name: "pack",
@@ -21,14 +21,9 @@ fn pack_temporaries(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let rename = |variable: Variable| names[variable].unwrap_or(variable);
     for (index, quad) in code.function.code.iter().enumerate() {
         let mut new = quad.instruction.clone();
-        new.for_each_operand_mut(|operand| {
-            if let Operand::Variable(read) = operand {
-                *read = rename(*read);
-            }
-        });
-        if let Some(result) = new.result_mut().filter(|result| rename(**result) != **result) {
-            let old = std::mem::replace(result, rename(*result));
-            let names = [(*result).into(), old.into()];
+        new.rename(rename);
+        if let Some(old) = quad.instruction.result().filter(|&old| rename(old) != old) {
+            let names = [rename(old).into(), old.into()];
             edits.explain(index, because("{} is free for as long as {} is live", &names));
         }
         match new {

@@ -80,6 +80,11 @@ pub struct Log {
 }
 
 impl Log {
+    /// Notes a change that no listing shows.
+    pub fn note_change(&mut self) {
+        self.has_changes = true;
+    }
+
     /// Notes that `quad` is being changed. A pass that notes nothing must change nothing.
     #[inline]
     pub fn explain<'a>(&mut self, function: FunctionId, quad: &Quad, why: impl Into<Reason<'a>>) {

@@ -1,0 +1,86 @@
+//! Reads a global that nothing can change as the constant that it starts as.
+//!
+//! C's `const int modulus = 1000000007` is such a global, and dividing by a constant is far cheaper.
+
+use cranelift_entity::EntitySet;
+
+use crate::optimise::{Log, Pass, Run, because};
+use crate::{
+    Function, Global, GlobalData, Home, Operand, Program, Relocation, Role, Type, Value, Variable,
+};
+
+pub(in crate::optimise) static PASS: Pass = Pass {
+    name: "constants",
+    summary: "reads a global that is never assigned as its initial value",
+    run: Run::Program(inline_constants),
+};
+
+fn inline_constants(program: &mut Program, log: &mut Log) {
+    let changing = changing_globals(program);
+    let is_fixed =
+        |(global, data): (Global, &GlobalData)| data.ty.is_scalar() && !changing.contains(global);
+    if !program.globals.iter().any(is_fixed) {
+        return;
+    }
+    for (id, function) in program.functions.iter_mut() {
+        let mut code = std::mem::take(&mut function.code);
+        for quad in &mut code {
+            let mut new = quad.instruction.clone();
+            let mut replaced = None;
+            new.for_each_operand_mut(|operand| {
+                if let Some(global) = operand.variable().and_then(|read| global_of(function, read))
+                    && !changing.contains(global)
+                {
+                    let value = initial_value(&program.globals[global]);
+                    replaced = Some([std::mem::replace(operand, value).into(), value.into()]);
+                }
+            });
+            if let Some(names) = replaced.filter(|_| new != quad.instruction) {
+                log.explain(id, quad, because("nothing assigns {}, so it is still {}", &names));
+                quad.instruction = new;
+            }
+        }
+        function.code = code;
+    }
+}
+
+/// The globals that the user, a quad or a pointer may set, or whose first value is an address.
+fn changing_globals(program: &Program) -> EntitySet<Global> {
+    let mut changing = EntitySet::new();
+    for (global, data) in &program.globals {
+        changing
+            .extend((data.role == Role::Visible || !data.relocations.is_empty()).then_some(global));
+        for &(_, relocation) in &data.relocations {
+            if let Relocation::Global { global, .. } = relocation {
+                changing.insert(global);
+            }
+        }
+    }
+    for function in program.functions.values() {
+        for quad in &function.code {
+            changing
+                .extend(quad.instruction.result().and_then(|result| global_of(function, result)));
+            quad.instruction.for_each_operand(|operand| {
+                if let Operand::Address(variable) = operand {
+                    changing.extend(global_of(function, variable));
+                }
+            });
+        }
+    }
+    changing
+}
+
+fn initial_value(global: &GlobalData) -> Operand {
+    let bits = global.initial.iter().rev().fold(0, |bits, &byte| bits << 8 | Value::from(byte));
+    match global.ty {
+        Type::F32 => Operand::real(f32::from_bits(bits as u32).into()),
+        ty => Operand::of_type(ty, ty.wrap(bits)),
+    }
+}
+
+fn global_of(function: &Function, variable: Variable) -> Option<Global> {
+    match function.variables[variable].home {
+        Home::Global(global) => Some(global),
+        _ => None,
+    }
+}

@@ -1,0 +1,235 @@
+//! Keeps a global, a local in the frame or a fixed place in a register while a loop runs.
+//!
+//! It is loaded before the loop and, if the loop changes it, stored on each way out. Nothing else
+//! in the loop may see or change it, and the load must be sure not to fault. A run that ends in a
+//! fault has no final variables, so the store that it misses is not missed.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::analysis::{Analysis, Linear, Loop, Regions, Term};
+use crate::optimise::{Edits, Pass, Run, because};
+use crate::{Home, Instruction, Operand, Place, Quad, Type, Variable};
+
+pub(in crate::optimise) static PASS: Pass = Pass {
+    name: "promote",
+    summary: "keeps variables and places in registers while a loop runs",
+    run: Run::Function(promote),
+};
+
+/// A machine has no more registers than this, and a larger loop has no use for them.
+const MOST_PER_LOOP: usize = 20;
+const LARGEST_LOOP: usize = 1500;
+const HIGHEST_LOOP: u32 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Cell {
+    Named(Variable),
+    Place(Type, Place),
+}
+
+/// A quad of the loop touches memory.
+struct Access {
+    index: usize,
+    /// None for a call or a move.
+    cell: Option<Cell>,
+    reads: Regions,
+    writes: Regions,
+}
+
+fn promote(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    let mut promoter = Promoter { code, promoted: FxHashSet::default(), loads: Vec::new() };
+    // The address of a place may be in a named variable, so places wait until those are done.
+    for wants_named in [true, false] {
+        if promoter.loads.is_empty() {
+            code.loops().iter().for_each(|within| promoter.visit(within, wants_named, edits));
+        }
+    }
+    // Last, since the way out of one loop may be the way into another.
+    promoter.loads.into_iter().for_each(|(entered, load)| edits.before_loop(entered, load));
+}
+
+struct Promoter<'a> {
+    code: &'a Analysis<'a>,
+    promoted: FxHashSet<(Loop, Cell)>,
+    loads: Vec<(Loop, Quad)>,
+}
+
+impl Promoter<'_> {
+    fn visit(&mut self, within: Loop, wants_named: bool, edits: &mut Edits<'_>) {
+        let (code, loops) = (self.code, self.code.loops());
+        if loops[within].height > HIGHEST_LOOP || code.body(within).nth(LARGEST_LOOP).is_some() {
+            return;
+        }
+        let accesses = accesses(code, within);
+        let mut weights = FxHashMap::<Cell, (u64, usize)>::default();
+        for (position, access) in accesses.iter().enumerate() {
+            let Some(cell) =
+                access.cell.filter(|cell| matches!(cell, Cell::Named(_)) == wants_named)
+            else {
+                continue;
+            };
+            let inner = loops.innermost(code.ssa().block_of(access.index)).unwrap_or(within);
+            weights.entry(cell).or_insert((0, position)).0 +=
+                8u64.pow(loops[inner].depth - loops[within].depth);
+        }
+        let mut cells: Vec<_> = weights.into_iter().collect();
+        cells.sort_by_key(|&(_, (weight, first))| (std::cmp::Reverse(weight), first));
+        for (cell, (_, first)) in cells.into_iter().take(MOST_PER_LOOP) {
+            let mut around = loops.around(loops[within].header).take(HIGHEST_LOOP as usize);
+            if !around.any(|outer| self.promoted.contains(&(outer, cell)))
+                && self.is_promotable(within, cell, &accesses[first], &accesses)
+            {
+                self.promoted.insert((within, cell));
+                self.rewrite(within, cell, accesses[first].index, &accesses, edits);
+            }
+        }
+    }
+
+    fn is_promotable(&self, within: Loop, cell: Cell, first: &Access, accesses: &[Access]) -> bool {
+        let code = self.code;
+        if let Cell::Place(_, place) = cell {
+            let time = code.ssa().before(first.index);
+            let is_fixed = |operand: Operand| {
+                operand.variable().is_none_or(|variable| {
+                    let versions = accesses.iter().filter(|access| access.cell == Some(cell));
+                    let version = code.ssa().version(variable, time);
+                    code.is_register(variable)
+                        && !code.varies(within, version.definition)
+                        && versions.into_iter().all(|access| {
+                            code.ssa().holds(version, code.ssa().before(access.index))
+                        })
+                })
+            };
+            if !is_fixed(place.base)
+                || !is_fixed(place.offset)
+                || !code.is_proven_safe(first.index, within)
+            {
+                return false;
+            }
+        }
+        let is_changed = is_changed(cell, accesses);
+        let regions = first.reads | first.writes;
+        accesses.iter().filter(|other| other.cell != Some(cell)).all(|other| {
+            let clashes = other.writes.meets(regions) || (is_changed && other.reads.meets(regions));
+            !clashes || are_distinct(code, first, other)
+        })
+    }
+
+    fn rewrite(
+        &mut self,
+        within: Loop,
+        cell: Cell,
+        first: usize,
+        accesses: &[Access],
+        edits: &mut Edits<'_>,
+    ) {
+        let code = self.code;
+        let register = edits.new_temporary(type_of(code, cell));
+        let (load, store) = match cell {
+            Cell::Named(named) => (
+                Instruction::Copy { result: register, value: named.into() },
+                Instruction::Copy { result: named, value: register.into() },
+            ),
+            Cell::Place(ty, place) => (
+                Instruction::Load { result: register, ty, place },
+                Instruction::Store { ty, place, value: register.into() },
+            ),
+        };
+        match cell {
+            Cell::Named(named) => edits.explain(
+                first,
+                because("{} can stay in {} throughout the loop", &[named.into(), register.into()]),
+            ),
+            Cell::Place(..) => edits.explain(
+                first,
+                because("this place can stay in {} throughout the loop", &[register.into()]),
+            ),
+        }
+        for access in accesses.iter().filter(|access| access.cell == Some(cell)) {
+            let Some(mut new) = edits.current(access.index).cloned() else { continue };
+            match (cell, &new) {
+                (Cell::Named(named), _) => {
+                    new.rename(|own| if own == named { register } else { own })
+                }
+                (_, &Instruction::Load { result, .. }) => {
+                    new = Instruction::Copy { result, value: register.into() }
+                }
+                (_, &Instruction::Store { value, .. }) => {
+                    new = Instruction::Copy { result: register, value }
+                }
+                _ => {}
+            }
+            edits.set(access.index, Some(new));
+        }
+        self.loads.push((within, edits.quad_like(first, load)));
+        if is_changed(cell, accesses) {
+            edits.after_loop(within, edits.quad_like(first, store));
+        }
+    }
+}
+
+fn accesses(code: &Analysis<'_>, within: Loop) -> Vec<Access> {
+    const NONE: Regions = Regions::NONE;
+    let mut all = Vec::new();
+    for (index, instruction) in code.body(within) {
+        let mut add = |cell, reads: Regions, writes: Regions| {
+            all.extend((!(reads | writes).is_empty()).then_some(Access {
+                index,
+                cell,
+                reads,
+                writes,
+            }))
+        };
+        instruction.for_each_operand(|operand| {
+            operand
+                .variable()
+                .into_iter()
+                .for_each(|read| add(Some(Cell::Named(read)), code.region(read), NONE))
+        });
+        let cell = match *instruction {
+            Instruction::Load { ty, place, .. } | Instruction::Store { ty, place, .. } => {
+                Some(Cell::Place(ty, place))
+            }
+            _ => None,
+        };
+        add(cell, code.reads(instruction), code.writes(instruction));
+        instruction
+            .result()
+            .into_iter()
+            .for_each(|result| add(Some(Cell::Named(result)), NONE, code.region(result)));
+    }
+    all
+}
+
+fn is_changed(cell: Cell, accesses: &[Access]) -> bool {
+    accesses.iter().any(|access| access.cell == Some(cell) && !access.writes.is_empty())
+}
+
+fn type_of(code: &Analysis<'_>, cell: Cell) -> Type {
+    match cell {
+        Cell::Named(variable) => code.type_of(variable),
+        Cell::Place(ty, _) => ty,
+    }
+}
+
+/// Whether two accesses in one region are still sure to touch different bytes.
+fn are_distinct(code: &Analysis<'_>, fixed: &Access, other: &Access) -> bool {
+    let (Some(own), Some(others)) = (fixed.cell, other.cell) else { return false };
+    let is_private = |cell| matches!(cell, Cell::Named(variable) if !code.is_aliased(variable));
+    if is_private(own) || is_private(others) {
+        return true;
+    }
+    let address = |cell, index| match cell {
+        Cell::Named(variable) => Linear::of(Term::Address(variable)),
+        Cell::Place(_, place) => code.address(place, code.ssa().before(index), &|_| false),
+    };
+    let (first, second) = (address(own, fixed.index), address(others, other.index));
+    let global = |sum: &Linear| match sum.terms.first() {
+        Some(&(Term::Address(variable), 1)) => Some(code.function.variables[variable].home),
+        _ => None,
+    };
+    match (global(&first), global(&second)) {
+        (Some(Home::Global(one)), Some(Home::Global(another))) if one != another => true,
+        _ => first.is_apart(type_of(code, own).size(), &second, type_of(code, others).size()),
+    }
+}

@@ -1,0 +1,327 @@
+//! Takes index checks out of an innermost loop, by testing beforehand that none of them can fail.
+//!
+//! An index that follows the loop's counter lies between its values in the first and the last
+//! turn. If a test of those fails, a copy of the loop with all its checks runs instead, so a fault
+//! comes in the very turn in which it always did.
+
+use cranelift_entity::{EntityRef, EntitySet};
+use rustc_hash::FxHashMap;
+
+use super::speed::Copier;
+use super::sums::Computation;
+use super::{Edits, Pass, Run};
+use crate::analysis::{Analysis, Counter, Interval, Linear, Loop, Term, Version};
+use crate::flow::Block;
+use crate::{Instruction, Label, Operand, Quad, Relation, Test, Type, Value};
+
+pub(super) static PASS: Pass = Pass {
+    name: "version",
+    summary: "tests a loop's indices once before it, and keeps a checked copy in case that fails",
+    run: Run::Function(hoist_checks),
+};
+
+/// The most quads in a loop that is copied, and in all the copies in one function.
+const LARGEST_LOOP: usize = 150;
+const MOST_COPIED: usize = 1500;
+
+/// Values this small, times factors this small, cannot overflow 64 bits.
+const SMALL: Interval = Interval::new(-1 << 36, 1 << 36);
+const LARGEST_FACTOR: u64 = 1 << 20;
+
+fn hoist_checks(code: &Analysis<'_>, edits: &mut Edits<'_>) {
+    let (graph, loops) = (code.graph(), code.loops());
+    let mut room = MOST_COPIED;
+    let mut copier = None;
+    // A copy jumps straight to its exits, so none of those may be a header with tests before it.
+    let mut taken = EntitySet::<Block>::new();
+    for within in loops.iter().filter(|&within| loops[within].height == 1) {
+        let size = code.body(within).count();
+        let is_slow = |(_, quad): (usize, &Instruction)| {
+            matches!(quad, Instruction::Call { .. }) && code.may_fault(quad)
+        };
+        let ends = || loops.exits(graph, within).map(|(_, to)| to).chain([loops[within].header]);
+        if size > LARGEST_LOOP.min(room)
+            || code.body(within).any(is_slow)
+            || ends().any(|end| taken.contains(end))
+        {
+            continue;
+        }
+        let mut guard = Guard { code, within, course: None, conditions: Vec::new() };
+        let is_check =
+            |(_, quad): &(usize, &Instruction)| matches!(quad, Instruction::Check { .. });
+        let mut checks: Vec<usize> =
+            code.body(within).filter(is_check).map(|(index, _)| index).collect();
+        guard.course = checks.first().and_then(|_| guard.find_course());
+        checks.retain(|&check| guard.cover(check));
+        let Some(&first) = checks.first() else { continue };
+        checks
+            .iter()
+            .for_each(|&check| edits.remove(check, "the tests before the loop cover every turn"));
+        if !guard.conditions.is_empty() {
+            let (fast, checked) = (edits.new_label(), edits.new_label());
+            let mut quads = guard.tests(first, checked, edits);
+            quads.push(edits.quad_like(first, Instruction::Jump(fast)));
+            let copier = copier.get_or_insert_with(|| Copier::new(code));
+            quads.extend(copy_loop(code, within, checked, copier, edits));
+            quads.push(edits.quad_like(first, Instruction::Label(fast)));
+            quads.into_iter().for_each(|quad| edits.before_loop(within, quad));
+            taken.extend(ends());
+            room -= size;
+        }
+    }
+}
+
+/// How far a loop's counter can get.
+struct Course {
+    counter: Counter,
+    /// The quad that leaves the loop, unless the counter is at `limit` or short of it.
+    test: usize,
+    limit: Linear,
+    /// What keeps the counter and its test from wrapping.
+    conditions: Vec<Condition>,
+}
+
+/// A sum that must lie in an interval as the loop starts.
+type Condition = (Linear, Interval);
+
+struct Guard<'a> {
+    code: &'a Analysis<'a>,
+    within: Loop,
+    course: Option<Course>,
+    /// Each has different terms, and no constant.
+    conditions: Vec<Condition>,
+}
+
+impl Guard<'_> {
+    fn linear(&self, operand: Operand, index: usize, ty: Type) -> Linear {
+        let is_fixed = |version: Version| !self.code.varies(self.within, version.definition);
+        self.code.linear(operand, self.code.ssa().before(index), ty, &is_fixed)
+    }
+
+    /// The sum that gives an operand, once that sum is known to fit the operand's own type.
+    fn value(&self, operand: Operand, index: usize) -> Linear {
+        self.linear(operand, index, self.code.function.type_of(operand))
+    }
+
+    fn is_fixed(&self, sum: &Linear) -> bool {
+        sum.terms.iter().all(|&(term, _)| matches!(term, Term::Value(version) if !self.code.varies(self.within, version.definition)))
+    }
+
+    fn find_course(&self) -> Option<Course> {
+        let (code, loops) = (self.code, self.code.loops());
+        let latches = &loops[self.within].latches;
+        let mut exits = loops.exits(code.graph(), self.within);
+        exits.find_map(|(from, to)| {
+            let (index, test, leaves_if) = code.condition(from, to)?;
+            let is_certain = latches.iter().all(|&latch| code.dominators().dominates(from, latch));
+            let relation = if leaves_if { test.relation.negated() } else { test.relation };
+            let test = (is_certain && test.ty.is_integer()).then_some(Test { relation, ..test })?;
+            let mirrored = Test::new(test.right, relation.mirrored(), test.left, test.ty);
+            self.course(index, test).or_else(|| self.course(index, mirrored))
+        })
+    }
+
+    /// The course that a test sets, if the loop goes on only while a counter on its left passes.
+    fn course(&self, index: usize, test: Test) -> Option<Course> {
+        let (tested, bound) = (self.value(test.left, index), self.value(test.right, index));
+        let [(Term::Value(version), 1)] = tested.terms[..] else { return None };
+        let counter = self.code.counter(self.within, version).filter(|_| self.is_fixed(&bound))?;
+        let (offset, step) = (tested.constant, counter.step);
+        let strictness = match test.relation {
+            Relation::Less if step > 0 => 1,
+            Relation::Greater if step < 0 => -1,
+            Relation::LessOrEqual if step > 0 => 0,
+            Relation::GreaterOrEqual if step < 0 => 0,
+            _ => return None,
+        };
+        if version != counter.before
+            || offset.unsigned_abs().max(step.unsigned_abs()) > LARGEST_FACTOR
+        {
+            return None;
+        }
+        let room_in = |operand| {
+            Interval::numbers(self.code.function.type_of(operand))
+                .meet(Interval::numbers(test.ty))
+                .meet(SMALL)
+        };
+        let room = room_in(test.left).meet(room_in(version.variable.into()));
+        let room =
+            Interval::new(room.low - offset.min(step).min(0), room.high - offset.max(step).max(0));
+        let limit = bound.clone().plus(-offset - strictness);
+        let conditions = vec![
+            (Linear::of(Term::Value(version)), room),
+            (limit.clone().plus(step), room),
+            (bound, room_in(test.right)),
+        ];
+        Some(Course { counter, test: index, limit, conditions })
+    }
+
+    /// Adds the conditions under which the check at `index` passes in every turn, if it can.
+    fn cover(&mut self, index: usize) -> bool {
+        let Some(mut conditions) = self.conditions_for(index) else { return false };
+        conditions.retain(|condition| !self.possible(&condition.0).is_within(condition.1));
+        let is_hopeless = |(sum, allowed): &Condition| {
+            !SMALL.contains(sum.constant) || self.possible(sum).meet(*allowed).is_empty()
+        };
+        if conditions.iter().any(is_hopeless) {
+            return false;
+        }
+        for (mut sum, allowed) in conditions {
+            let constant = std::mem::take(&mut sum.constant);
+            let allowed = Interval::new(allowed.low - constant, allowed.high - constant);
+            match self.conditions.iter_mut().find(|(known, _)| *known == sum) {
+                Some((_, known)) => *known = known.meet(allowed),
+                None => self.conditions.push((sum, allowed)),
+            }
+        }
+        true
+    }
+
+    fn conditions_for(&self, check: usize) -> Option<Vec<Condition>> {
+        let code = self.code;
+        let &Instruction::Check { index, low, high } = code.instruction(check) else { return None };
+        let (first, low, high) =
+            (self.value(index, check), low.constant()?, self.linear(high, check, Type::I64));
+        if !self.is_fixed(&high) || self.is_tested(&first, check) {
+            return None;
+        }
+        let mut conditions = Vec::new();
+        let mut ends = vec![first.clone()];
+        if !self.is_fixed(&first) {
+            let course = self.course.as_ref()?;
+            let counter = Term::Value(course.counter.before);
+            let factor = first.factor(counter);
+            let is_after_test = code.ssa().precedes(course.test, check);
+            let furthest =
+                course.limit.clone().plus(if is_after_test { 0 } else { course.counter.step });
+            let mut last = first;
+            last.add(counter, factor.wrapping_neg());
+            if !self.is_fixed(&last) || factor.unsigned_abs() > LARGEST_FACTOR {
+                return None;
+            }
+            ends.push(last.plus_multiple(&furthest, factor));
+            conditions.extend(course.conditions.iter().cloned());
+        }
+        let allowed = Interval::numbers(code.function.type_of(index))
+            .meet(SMALL)
+            .meet(Interval::new(low, Value::MAX));
+        for end in ends {
+            if high.terms.is_empty() {
+                conditions.push((end, allowed.meet(Interval::new(low, high.constant))));
+            } else {
+                conditions
+                    .push((end.clone().plus_multiple(&high, -1), Interval::new(SMALL.low, 0)));
+                conditions.push((end, allowed));
+            }
+        }
+        Some(conditions)
+    }
+
+    /// Whether the program tests part of an index itself, as in `if (j >= w) a[j - w]`. It then
+    /// expects turns in which the index would be wrong, and the checked copy would always run.
+    fn is_tested(&self, index: &Linear, check: usize) -> bool {
+        let (code, header) = (self.code, self.code.loops()[self.within].header);
+        let own = code.ssa().block_of(check);
+        let is_certain = code.loops()[self.within]
+            .latches
+            .iter()
+            .all(|&latch| code.dominators().dominates(own, latch));
+        let above = std::iter::successors(Some(own), |&block| {
+            code.dominators().parent(block).filter(|_| block != header)
+        });
+        !is_certain
+            && above.skip(1).filter_map(|block| code.block(block).next_back()).any(|(at, last)| {
+                let &Instruction::Branch { test, .. } = last else { return false };
+                let mentions = |operand| {
+                    self.value(operand, at).terms.iter().any(|&(term, _)| index.factor(term) != 0)
+                };
+                self.course.as_ref().is_none_or(|course| course.test != at)
+                    && (mentions(test.left) || mentions(test.right))
+            })
+    }
+
+    /// The values that a sum may have as the loop starts.
+    fn possible(&self, sum: &Linear) -> Interval {
+        let code = self.code;
+        let at_entry = |from| {
+            let time = code.ssa().leaving(from);
+            let mut held = Linear::default().plus(sum.constant);
+            for &(term, factor) in &sum.terms {
+                held = held.plus_multiple(
+                    &code.linear(term.operand(), time, Type::I64, &|_| true),
+                    factor,
+                );
+            }
+            code.range_of_sum(&held, time)
+        };
+        code.loops()
+            .entries(code.graph(), self.within)
+            .map(at_entry)
+            .fold(Interval::EMPTY, Interval::join)
+    }
+
+    /// The quads that go to `checked` unless every condition holds.
+    fn tests(&self, like: usize, checked: Label, edits: &mut Edits<'_>) -> Vec<Quad> {
+        let mut tests = Computation::new(Type::I64);
+        for (sum, allowed) in &self.conditions {
+            let (value, possible) = (tests.sum(&sum.terms, 0, edits), self.possible(sum));
+            let sides = [
+                (possible.low < allowed.low, Relation::Less, allowed.low),
+                (possible.high > allowed.high, Relation::Greater, allowed.high),
+            ];
+            for (_, relation, end) in sides.into_iter().filter(|&(is_needed, ..)| is_needed) {
+                let test = Test::new(value, relation, Operand::integer(end), Type::I64);
+                tests.instructions.push(Instruction::Branch { when: true, test, target: checked });
+            }
+        }
+        tests.instructions.into_iter().map(|test| edits.quad_like(like, test)).collect()
+    }
+}
+
+/// A copy of a loop as the pass found it, which starts at `start` and leaves as the loop does.
+fn copy_loop(
+    code: &Analysis<'_>,
+    within: Loop,
+    start: Label,
+    copier: &mut Copier<'_>,
+    edits: &mut Edits<'_>,
+) -> Vec<Quad> {
+    let (graph, loops) = (code.graph(), code.loops());
+    let mut blocks = loops.blocks(within).to_vec();
+    blocks.sort();
+    let own_label = |&block: &Block| {
+        (block, if block == loops[within].header { start } else { edits.new_label() })
+    };
+    let labels: FxHashMap<Block, Label> = blocks.iter().map(own_label).collect();
+    let mut quads = Vec::new();
+    copier.start();
+    for block in blocks {
+        let range = graph.blocks[block].quads.clone();
+        quads.push(edits.quad_like(range.start, Instruction::Label(labels[&block])));
+        for (index, instruction) in
+            code.block(block).filter(|(_, quad)| !matches!(quad, Instruction::Label(_)))
+        {
+            let mut copy = instruction.clone();
+            copy.for_each_target_mut(|target| {
+                *target = graph
+                    .block_at(*target)
+                    .and_then(|to| labels.get(&to))
+                    .copied()
+                    .unwrap_or(*target)
+            });
+            quads.push(copier.copy(edits, index, copy));
+        }
+        if code.instruction(range.end - 1).falls_through() {
+            let next = labels.get(&Block::new(block.index() + 1)).copied().unwrap_or_else(|| {
+                let label = edits.new_label();
+                edits.insert_before(
+                    range.end,
+                    edits.quad_like(range.end - 1, Instruction::Label(label)),
+                );
+                label
+            });
+            quads.push(edits.quad_like(range.end - 1, Instruction::Jump(next)));
+        }
+    }
+    quads
+}
