@@ -357,6 +357,12 @@ impl Types {
         INTEGERS.into_iter().find(|&ty| self.holds(ty, low, high))
     }
 
+    /// Whether Free Pascal counts an integer type as a signed one. It does so for `1..12`.
+    pub fn is_signed(&self, ty: TypeId) -> bool {
+        let narrowest = self.ordinal(ty).and_then(|range| self.integer_for(range.low, range.high));
+        narrowest.is_some_and(|ty| self[ty].machine.is_signed())
+    }
+
     /// Whether a variable of one type can stand for a variable of the other.
     pub fn are_same(&self, mut left: TypeId, mut right: TypeId) -> bool {
         // Pointer types can form a ring, so the walk is bounded.
@@ -372,8 +378,14 @@ impl Types {
                     Shape::Array { index: other_index, element: other },
                 ) if self.ordinal(index) == self.ordinal(other_index) => (element, other),
                 (Shape::Ordinal(_), Shape::Ordinal(_)) => {
-                    return self.base(left) == self.base(right)
-                        && self[left].machine == self[right].machine;
+                    let kind = |ty| {
+                        (
+                            self.base(ty),
+                            self[ty].machine.size(),
+                            self.is_integer(ty) && self.is_signed(ty),
+                        )
+                    };
+                    return kind(left) == kind(right);
                 }
                 (Shape::Set(one), Shape::Set(other)) => {
                     return self.base(one) == self.base(other)

@@ -10,6 +10,7 @@ mod statements;
 mod subprograms;
 
 use tercet_ir::Span;
+use tercet_runtime::library::pascal::crt;
 
 use super::lexer::Kind;
 use super::operand::Form;
@@ -77,7 +78,10 @@ impl Parser<'_> {
             }
         }
         self.semicolon()?;
-        self.cursor.reduce("uses", mark);
+        let span = self.cursor.reduce("uses", mark);
+        if self.units.contains(&Unit::Crt) {
+            self.block.prologue.push(self.tree.call_routine(&crt::START, Vec::new(), span));
+        }
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use tercet_runtime::Routine;
 use tercet_runtime::library::basic;
 use tercet_runtime::library::pascal::{input, output};
 
-use super::Use;
+use super::{Unit, Use};
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::Parser;
@@ -132,10 +132,15 @@ impl Parser<'_> {
             let arguments = vec![self.string_reference(text)];
             return Ok(self.routine_result(&output::WRITE_ERROR, arguments, TypeId::NOTHING, span));
         }
-        // The textbook's `write x` is an integer and a line end.
+        // The textbook's `write x` is an integer and a line end, but knows nothing of `crt`.
+        let is_plain = !self.units.contains(&Unit::Crt);
         match items.last_mut() {
             _ if takes_end || !ends_line => {}
-            Some(last) if *last.write == output::WRITE_INTEGER && last.arguments.len() == 1 => {
+            Some(last)
+                if is_plain
+                    && *last.write == output::WRITE_INTEGER
+                    && last.arguments.len() == 1 =>
+            {
                 last.write = &basic::WRITE
             }
             _ => items.push(Item {
@@ -195,7 +200,7 @@ impl Parser<'_> {
         let mut arguments = Vec::from_iter(self.member_names(target.ty, span));
         let (routine, ty) = match self.types.base(target.ty) {
             _ if self.types.is_real(target.ty) => (&input::READ_REAL, TypeId::REAL),
-            Some(TypeId::INT64) if self.machine(&target).is_signed() => {
+            Some(TypeId::INT64) if self.types.is_signed(target.ty) => {
                 (&input::READ_INTEGER, TypeId::INT64)
             }
             Some(TypeId::INT64) => (&input::READ_UNSIGNED, TypeId::QWORD),
@@ -239,7 +244,7 @@ impl Parser<'_> {
         let (routine, ty) = match self.shape(&target) {
             Shape::Real => (&input::VAL_REAL, TypeId::REAL),
             _ if self.require_number(&target).is_err() => return Err(Reported),
-            _ if self.machine(&target).is_signed() => (&input::VAL_INTEGER, TypeId::INT64),
+            _ if self.types.is_signed(target.ty) => (&input::VAL_INTEGER, TypeId::INT64),
             _ => (&input::VAL_UNSIGNED, TypeId::QWORD),
         };
         let code = self.temporary(TypeId::INTEGER, span);

@@ -1,28 +1,40 @@
-//! The `crt` unit. It drives a terminal with ANSI sequences, and writes nothing anywhere else.
+//! The `crt` unit.
+//!
+//! It drives a terminal with ANSI sequences, and sends none anywhere else. But as in Free Pascal,
+//! output that is redirected still lands on an imaginary screen: lines break at its right edge,
+//! and once it is full each line ends in `\n\r`.
 
 use std::time::{Duration, Instant};
 
 use super::Outcome;
-use crate::{Machine, Value};
+use crate::{Console, Fault, Machine, Value};
+
+pub const WIDTH: Value = 80;
+pub const HEIGHT: Value = 25;
 
 /// The ANSI number of each of the eight dark colours, in the order of `crt`.
 const COLOURS: [u8; 8] = [0, 4, 2, 6, 1, 5, 3, 7];
 const BRIGHT: Value = 8;
+const BACKSPACE: u8 = 8;
+const ESCAPE: u8 = 27;
 
 routines! {
+    /// What `uses crt` does before the program starts.
+    START "start_crt" () -> Void, External, |machine, _| {
+        machine.library.pascal.screen = Some(Screen::BLANK);
+        Ok(0)
+    };
     CLEAR_SCREEN "clear_screen" () -> Void, External, |machine, _| {
-        machine.library.pascal.cursor = (0, 0);
+        *screen(machine) = Screen::BLANK;
         control(machine, "2J\x1b[H")
     };
     CLEAR_LINE_END "clear_line_end" () -> Void, External, |machine, _| control(machine, "K");
-    DELETE_LINE "delline" () -> Void, External, |machine, _| control(machine, "M");
-    INSERT_LINE "insline" () -> Void, External, |machine, _| control(machine, "L");
-    GO_TO "move_cursor" (U8, U8) -> Void, External, |machine, arguments| {
-        machine.library.pascal.cursor = (arguments[0] - 1, arguments[1] - 1);
-        control(machine, &format!("{};{}H", arguments[1], arguments[0]))
-    };
-    WHERE_X "wherex" () -> I32, External, |machine, _| Ok(machine.library.pascal.cursor.0 + 1);
-    WHERE_Y "wherey" () -> I32, External, |machine, _| Ok(machine.library.pascal.cursor.1 + 1);
+    DELETE_LINE "delete_line" () -> Void, External, |machine, _| control(machine, "M");
+    INSERT_LINE "insert_line" () -> Void, External, |machine, _| control(machine, "L");
+    /// `move_cursor(column, row)`
+    GO_TO "move_cursor" (U8, U8) -> Void, External, move_cursor;
+    WHERE_X "cursor_column" () -> I32, External, |machine, _| Ok(screen(machine).column);
+    WHERE_Y "cursor_row" () -> I32, External, |machine, _| Ok(screen(machine).row);
     TEXT_COLOUR "text_colour" (U8) -> Void, External, |machine, arguments| {
         let first = if arguments[0] & BRIGHT == 0 { 30 } else { 90 };
         control(machine, &format!("{}m", first + COLOURS[arguments[0] as usize % COLOURS.len()]))
@@ -30,16 +42,62 @@ routines! {
     BACKGROUND "background_colour" (U8) -> Void, External, |machine, arguments| {
         control(machine, &format!("{}m", 40 + COLOURS[arguments[0] as usize % COLOURS.len()]))
     };
-    HIGH_VIDEO "highvideo" () -> Void, External, |machine, _| control(machine, "1m");
-    LOW_VIDEO "lowvideo" () -> Void, External, |machine, _| control(machine, "22m");
-    NORMAL_VIDEO "normvideo" () -> Void, External, |machine, _| control(machine, "0m");
-    CURSOR_ON "cursoron" () -> Void, External, |machine, _| control(machine, "?25h");
-    CURSOR_OFF "cursoroff" () -> Void, External, |machine, _| control(machine, "?25l");
-    READ_KEY "readkey" () -> U8, External, read_key;
+    HIGH_VIDEO "high_video" () -> Void, External, |machine, _| control(machine, "1m");
+    LOW_VIDEO "low_video" () -> Void, External, |machine, _| control(machine, "22m");
+    NORMAL_VIDEO "normal_video" () -> Void, External, |machine, _| control(machine, "0m");
+    CURSOR_ON "show_cursor" () -> Void, External, |machine, _| control(machine, "?25h");
+    CURSOR_OFF "hide_cursor" () -> Void, External, |machine, _| control(machine, "?25l");
+    READ_KEY "read_key" () -> U8, External, read_key;
     /// Input that is not typed is always ready, and typed input is waited for.
-    KEY_PRESSED "keypressed" () -> U8, External, |_, _| Ok(1);
+    KEY_PRESSED "key_pressed" () -> U8, External, |_, _| Ok(1);
     /// `wait(milliseconds)`
     DELAY "wait" (U32) -> Void, External, delay;
+}
+
+/// Where the cursor is, counting from 1.
+pub(super) struct Screen {
+    column: Value,
+    row: Value,
+    is_in_sequence: bool,
+}
+
+impl Screen {
+    const BLANK: Screen = Screen { column: 1, row: 1, is_in_sequence: false };
+
+    /// Writes text and follows the cursor. A terminal gets the text as it is.
+    pub(super) fn write(&mut self, console: &mut Console<'_>, text: &[u8]) -> Result<(), Fault> {
+        let mut shown = Vec::with_capacity(text.len());
+        text.iter().for_each(|&byte| self.show(byte, &mut shown));
+        console.write(if console.is_terminal() { text } else { &shown })
+    }
+
+    fn show(&mut self, byte: u8, shown: &mut Vec<u8>) {
+        match byte {
+            ESCAPE => self.is_in_sequence = true,
+            _ if self.is_in_sequence => {
+                self.is_in_sequence = byte.is_ascii_digit() || b"[;?".contains(&byte)
+            }
+            b'\r' => self.column = 1,
+            b'\n' => {
+                shown.extend_from_slice(if self.row == HEIGHT { b"\n\r" } else { b"\n" });
+                (self.column, self.row) = (1, HEIGHT.min(self.row + 1));
+            }
+            // Free Pascal's tab is nine spaces in every other run of eight columns, and else one.
+            b'\t' => (0..9 - ((self.column - 1) & 8)).for_each(|_| self.show(b' ', shown)),
+            _ => {
+                shown.push(byte);
+                self.column =
+                    if byte == BACKSPACE { 1.max(self.column - 1) } else { self.column + 1 };
+                if self.column > WIDTH {
+                    self.show(b'\n', shown);
+                }
+            }
+        }
+    }
+}
+
+fn screen<'a>(machine: &'a mut Machine<'_>) -> &'a mut Screen {
+    machine.library.pascal.screen.get_or_insert(Screen::BLANK)
 }
 
 fn control(machine: &mut Machine<'_>, sequence: &str) -> Outcome {
@@ -47,6 +105,19 @@ fn control(machine: &mut Machine<'_>, sequence: &str) -> Outcome {
         machine.console.write(format!("\x1b[{sequence}").as_bytes())?;
     }
     Ok(0)
+}
+
+fn move_cursor(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
+    let (column, row) = (arguments[0], arguments[1]);
+    if (1..=WIDTH).contains(&column) && (1..=HEIGHT).contains(&row) {
+        let screen = screen(machine);
+        let is_next_row = row == screen.row + 1;
+        (screen.column, screen.row) = (column, row);
+        if is_next_row && !machine.console.is_terminal() {
+            machine.console.write(b"\n")?;
+        }
+    }
+    control(machine, &format!("{row};{column}H"))
 }
 
 fn read_key(machine: &mut Machine<'_>, _: &[Value]) -> Outcome {

@@ -91,7 +91,7 @@ fn next_is(machine: &mut Machine<'_>, skipped: fn(u8) -> bool, wanted: fn(u8) ->
     Ok(console.peek()?.is_none_or(wanted).into())
 }
 
-/// An integer is zero at the end of the input, where a real is an error.
+/// An integer is zero at the end of the input. Anything else is so only if there were blanks left.
 #[inline]
 fn integer_or_zero(word: &[u8], is_signed: bool) -> Reading {
     if word.is_empty() { Ok(0) } else { number::integer(word, is_signed) }
@@ -105,6 +105,7 @@ fn read_word(
     parse: impl FnOnce(&Machine<'_>, &[u8]) -> Result<Reading, Fault>,
 ) -> Outcome {
     let Some(console) = input(machine) else { return Ok(0) };
+    let had_input = console.peek()?.is_some();
     while console.read_if(|byte| byte <= b' ')?.is_some() {}
     let (mut word, mut length) = ([0; LONGEST_WORD], 0);
     while length < LONGEST_WORD
@@ -115,6 +116,7 @@ fn read_word(
     }
     match parse(machine, &word[..length])? {
         Ok(value) => Ok(value),
+        Err(_) if length == 0 && had_input => Ok(0),
         Err(_) if !leniency.is_empty() => {
             machine.library.pascal.input_error = BAD_NUMBER;
             Ok(0)

@@ -60,6 +60,6 @@ pub struct State {
     /// Whether `read` or `readln` has been called.
     has_read: bool,
     generator: Option<Box<random::Twister>>,
-    /// The cursor's column and row, from 0, where `gotoxy` last put it.
-    cursor: (Value, Value),
+    /// What output goes through, if the program uses `crt`.
+    screen: Option<crt::Screen>,
 }

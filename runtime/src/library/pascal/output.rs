@@ -3,21 +3,23 @@
 //! After its value a routine may be given a width, and for a real the number of decimals.
 //! The twin of a `write_` routine for `str` is first given the string to change.
 
+use super::crt::Screen;
 use super::real::{self, Precision};
 use super::strings::{check_length, produce, text};
 use super::{Outcome, number};
 use crate::{Console, Fault, Machine, Memory, Value, to_real};
 
 routines! {
-    WRITE_LINE "writeln" () -> Void, External, |machine, _| write_padded(&mut machine.console, b"\n", None);
+    WRITE_LINE "writeln" () -> Void, External, |machine, _| put(machine, b"\n", None);
     WRITE_INTEGER "write_integer" (I64) .. -> Void, External, |machine, arguments| {
-        write_padded(&mut machine.console, itoa::Buffer::new().format(arguments[0]).as_bytes(), arguments.get(1))
+        put(machine, itoa::Buffer::new().format(arguments[0]).as_bytes(), arguments.get(1))
     };
     WRITE_CHAR "write_char" (U8) .. -> Void, External, |machine, arguments| {
-        write_padded(&mut machine.console, &[arguments[0] as u8], arguments.get(1))
+        put(machine, &[arguments[0] as u8], arguments.get(1))
     };
     WRITE_STRING "write_string" (I64) .. -> Void, ReadsMemory, |machine, arguments| {
-        write_padded(&mut machine.console, text(&machine.memory, arguments[0])?, arguments.get(1))
+        let text = text(&machine.memory, arguments[0])?;
+        write_padded(&mut machine.console, &mut machine.library.pascal.screen, text, arguments.get(1))
     };
     WRITE_UNSIGNED "write_unsigned" (U64) .. -> Void, External, |machine, arguments| write(machine, arguments, unsigned);
     WRITE_BOOLEAN "write_boolean" (U8) .. -> Void, External, |machine, arguments| write(machine, arguments, boolean);
@@ -59,7 +61,7 @@ fn write(machine: &mut Machine<'_>, arguments: &[Value], format: Formatter) -> O
     let text = &mut machine.library.pascal.scratch;
     text.clear();
     format(&machine.memory, arguments, text)?;
-    write_padded(&mut machine.console, text, None)
+    write_padded(&mut machine.console, &mut machine.library.pascal.screen, text, None)
 }
 
 fn store(machine: &mut Machine<'_>, arguments: &[Value], format: Formatter) -> Outcome {
@@ -73,15 +75,29 @@ fn shortfall(text: &[u8], width: Option<&Value>) -> usize {
 }
 
 #[inline]
-fn write_padded(console: &mut Console<'_>, text: &[u8], width: Option<&Value>) -> Outcome {
+fn put(machine: &mut Machine<'_>, text: &[u8], width: Option<&Value>) -> Outcome {
+    write_padded(&mut machine.console, &mut machine.library.pascal.screen, text, width)
+}
+
+#[inline]
+fn write_padded(
+    console: &mut Console<'_>,
+    screen: &mut Option<Screen>,
+    text: &[u8],
+    width: Option<&Value>,
+) -> Outcome {
     const SPACES: &[u8] = &[b' '; 64];
+    let mut put = |text: &[u8]| match screen {
+        None => console.write(text),
+        Some(screen) => screen.write(console, text),
+    };
     let mut missing = shortfall(text, width);
     while missing > 0 {
         let count = missing.min(SPACES.len());
-        console.write(&SPACES[..count])?;
+        put(&SPACES[..count])?;
         missing -= count;
     }
-    console.write(text)?;
+    put(text)?;
     Ok(0)
 }
 
