@@ -21,7 +21,7 @@ use generator::{Sample, samples};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
-use tercet::{Engine, Language, Level, Literals, Options, Outcome, Program, RunOptions};
+use tercet::{Calls, Engine, Language, Level, Literals, Options, Outcome, Program, RunOptions};
 use tercet::{Scheme, Source, Stage};
 use tercet_ir::optimise::PASSES;
 
@@ -74,6 +74,11 @@ macro_rules! for_each_language {
             fn each_level() {
                 hold(Language::$language, $cases, levels());
             }
+
+            #[test]
+            fn a_listing_reads_back() {
+                hold(Language::$language, $cases, listings(Language::$language));
+            }
         }
     )*};
 }
@@ -81,6 +86,8 @@ macro_rules! for_each_language {
 for_each_language! {
     control: Control, 8;
     tiny: Tiny, 4;
+    pascal: Pascal, 3;
+    c: C, 3;
 }
 
 /// Any scheme, with any flags for form, unoptimised and interpreted.
@@ -136,6 +143,20 @@ fn levels() -> impl Strategy<Value = Vec<Way>> {
         ways.iter_mut().for_each(|way| way.options.keep_variables = keeps_variables);
         ways
     })
+}
+
+fn listings(language: Language) -> impl Strategy<Value = Vec<Way>> {
+    let must_be_typed = matches!(language, Language::Pascal | Language::C);
+    let form = (any::<[bool; 2]>(), select(Calls::ALL), select(Level::ALL));
+    let way =
+        (any_way(), form).prop_map(move |(mut way, ([is_typed, is_numbered], calls, level))| {
+            way.reads_back = true;
+            way.options.typed = must_be_typed || is_typed;
+            (way.options.numbered, way.options.calls, way.options.level) =
+                (is_numbered.then_some(100), calls, level);
+            way
+        });
+    prop::collection::vec(way, 4)
 }
 
 /// Requires random programs to behave in each of some ways as they do on the P-machine.

@@ -224,3 +224,104 @@ fn the_p_machine_keeps_the_time_limit() {
         compile("endless.ctl", "REPEAT a := 1; UNTIL FALSE;").run(&options, b"").unwrap();
     assert_eq!(outcome.error.unwrap().text(), "the time limit has passed");
 }
+
+#[test]
+fn an_element_is_found_row_by_row() {
+    let program = fragment(
+        Language::Pascal,
+        "var a: array [2..11, 1..20] of real; i, j: integer; begin a[i, j] := a[2, 1] end.",
+    );
+    let code = shown(&program, Stage::Pcode);
+    assert!(
+        code.starts_with(
+            "lda a; lod i; chk 2 11; dec 2; ixa 160; lod j; chk 1 20; dec 1; ixa 8; lda a;"
+        ),
+        "{code}"
+    );
+    assert_eq!(shown(&program, Stage::Postfix), "a i j [,] a 2 1 [,] :=");
+}
+
+#[test]
+fn a_write_through_a_pointer_or_by_a_call_ends_sharing() {
+    let products = |between: &str| {
+        let text = format!(
+            "int g, a[2], b[2], *p = &g; void f(void) {{}}
+            int main(void) {{ int k = 2, r = g * g + k * k + a[k] * 3; {between};
+                r = g * g + k * k + a[k] * 3; }}"
+        );
+        shown(&compile("alias.c", text), Stage::Dag).matches(" * ").count()
+    };
+    assert_eq!(["b[0] = 1", "a[0] = 1", "g++", "*p = 1", "f()"].map(products), [3, 4, 4, 5, 5]);
+}
+
+#[test]
+fn symbols_give_the_offsets_that_the_program_runs_with() {
+    let program = compile(
+        "layout.c",
+        r#"
+        #include <stdio.h>
+        struct item { char tag; double weight; } first;
+        char flag; long last;
+        int main(void) {
+            char near; int far; static short count;
+            printf("%ld %ld %ld %ld", (char *)&first.weight - &first.tag, (char *)&last - &first.tag,
+                (char *)&count - &first.tag, (char *)&far - &near);
+        }"#,
+    );
+    let lines = json_lines(&program, Stage::Symbols);
+    let row = |name: &str| lines.iter().find(|line| line["name"] == name).unwrap();
+    let offsets = ["weight", "last", "count", "far"].map(|name| row(name)["offset"].to_string());
+    for engine in [Engine::Quads, Engine::Pcode] {
+        assert_eq!(run(&program, engine).0, offsets.join(" "));
+    }
+    assert_eq!(["kind", "scope"].map(|field| &row("count")[field]), ["static", "main"]);
+}
+
+#[test]
+fn frames_use_the_display_in_pascal_and_a_frame_pointer_in_c() {
+    let pascal = compile(
+        "nested.pas",
+        "
+        procedure outer(n: integer); var x: real;
+          procedure inner; begin x := n end;
+        begin inner end;
+        begin outer(1) end.",
+    );
+    let frames = shown(&pascal, Stage::Frames);
+    assert!(
+        frames.contains("outer: level 1, 16 bytes") && frames.contains("8 8 x variable real"),
+        "{frames}"
+    );
+    assert!(frames.contains("push display[1]; display[1] := TOP; TOP := TOP + 16"), "{frames}");
+    assert!(frames.contains("TOP := display[2]; pop display[2]; ret"), "{frames}");
+    let frames = shown(&compile("main.c", "int main(void) { int a[5]; }"), Stage::Frames);
+    assert!(frames.contains("push FP; FP := TOP; TOP := TOP + 20"), "{frames}");
+}
+
+#[test]
+fn text_in_a_picture_stays_text() {
+    let program = fragment(Language::C, r#"char *s = 0; s = "</text><b>&\"";"#);
+    let svg = written(&program, Stage::Ast, Format::Svg).unwrap();
+    assert!(svg.contains(r#">"&lt;/text&gt;&lt;b&gt;&amp;\""</text>"#), "{svg}");
+    let dot = written(&program, Stage::Ast, Format::Dot).unwrap();
+    assert!(dot.contains(r#"[label="\"</text><b>&amp;\\\"\""]"#), "{dot}");
+}
+
+#[test]
+fn the_p_machine_recurses_deeply_and_names_every_call() {
+    let descent = |depth: i32| {
+        compile(
+            "deep.c",
+            format!(
+                "int down(int n) {{ return n == 0 ? 1 / n : down(n - 1) + 1; }}
+            int main(void) {{ return down({depth}); }}"
+            ),
+        )
+    };
+    let program = descent(100_000);
+    let [pcode, quads] =
+        [Engine::Pcode, Engine::Quads].map(|engine| run(&program, engine).1.error.unwrap());
+    assert_eq!(pcode.text(), "division by zero");
+    assert_eq!(pcode.to_string(), quads.to_string());
+    assert!(run(&descent(-1), Engine::Pcode).1.passed_limit());
+}

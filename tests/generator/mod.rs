@@ -17,7 +17,7 @@ use tercet::{Language, Value};
 use writer::Writer;
 
 const MOST_PIECES: usize = 24;
-const LONGEST_PIECE: usize = 160;
+const LONGEST_PIECE: usize = 400;
 
 /// A program, with all that it needs to run.
 #[derive(Clone)]

@@ -21,7 +21,8 @@ impl<'a> Generator<'a> {
     /// Pushes one value if it `is_used`, and none if not. A `Block` place gives its address.
     pub(super) fn evaluate(&mut self, expression: Expression, is_used: bool) {
         let data = &self.tree[expression];
-        if self.dialect == Dialect::Outline {
+        let is_series = !is_used && matches!(data.kind, ExpressionKind::Sequence(..));
+        if self.dialect == Dialect::Outline && !is_series {
             return self.emit(Instruction::Evaluate { expression, is_used }, data.span);
         }
         match (deep(|| self.operation(expression, is_used)), is_used) {

@@ -99,15 +99,16 @@ impl Dag {
         let (mut finished, mut jumps) = (Vec::new(), Vec::new());
         let Ok(()) = Syntax::new(tree).walk(Node::Program, |visit, node, description| {
             let is_control = match node {
-                Node::Statement(statement) => {
-                    !matches!(tree[statement].kind, StatementKind::Block(_))
-                }
+                Node::Statement(statement) => !matches!(
+                    tree[statement].kind,
+                    StatementKind::Block(_) | StatementKind::Expression(_)
+                ),
                 Node::Function(..) | Node::Arm(_) => true,
                 _ => false,
             };
             if visit == Visit::Enter {
                 dag.block += u32::from(is_control || jumps.last() == Some(&true));
-                jumps.push(is_control);
+                jumps.push(is_control && !matches!(node, Node::Function(..)));
             } else if !matches!(node, Node::Program) {
                 jumps.pop();
                 dag.block += u32::from(is_control);

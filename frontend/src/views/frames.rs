@@ -33,8 +33,7 @@ pub fn write_frames(tree: &Tree, view: &mut View<'_>) -> io::Result<()> {
         let Some(id) = scope.function else { continue };
         let locals: Vec<_> =
             scope.symbols.iter().copied().filter(|symbol| !is_static(symbol)).collect();
-        // Only C calls its main program.
-        let is_called = id != tree.entry || (spelling::is_like_c(tree) && !tree.is_fragment);
+        let is_called = id != tree.entry || spelling::main_is_function(tree);
         if is_called || !locals.is_empty() {
             write_heading(tree, scope, id, view)?;
             write_storage(tree, &locals, &image, scope.name(tree), view)?;
@@ -89,7 +88,7 @@ fn write_storage(
         table.add(
             0,
             data.declaration.span,
-            [json!(offset), json!(size), json!(name), json!(kind_name(data)), json!(ty)],
+            [json!(offset), json!(size), json!(name), json!(kind_name(tree, data)), json!(ty)],
         );
     }
     if table.is_empty() { Ok(()) } else { table.write(scope, view) }

@@ -143,7 +143,7 @@ impl<'a> Syntax<'a> {
         let (mut children, mut spans) = (Vec::new(), Vec::new());
         for (id, body) in tree.defined_functions() {
             spans.push(tree.functions[id].span.to(tree[body].span));
-            if id == tree.entry && (tree.is_fragment || !spelling::is_like_c(tree)) {
+            if id == tree.entry && !spelling::main_is_function(tree) {
                 children.extend(self.contents(body));
             } else {
                 children.push(Node::Function(id, body));
@@ -158,12 +158,26 @@ impl<'a> Syntax<'a> {
     }
 
     /// The statements of a block. One inside it is opened too, for it may be only a declaration.
+    /// So is a sequence, which is what a `write` of several values becomes.
     fn contents(&self, statement: Statement) -> Vec<Node<'a>> {
-        let (mut contents, mut pending) = (Vec::new(), vec![statement]);
+        let (mut contents, mut pending) = (Vec::new(), vec![Node::Statement(statement)]);
         while let Some(next) = pending.pop() {
-            match &self.tree[next].kind {
-                StatementKind::Block(statements) => pending.extend(statements.iter().rev()),
-                _ => contents.push(self.statement(next)),
+            match next {
+                Node::Statement(statement) => match self.tree[statement].kind {
+                    StatementKind::Block(ref parts) => {
+                        pending.extend(parts.iter().rev().copied().map(Node::Statement))
+                    }
+                    StatementKind::Expression(expression) => {
+                        pending.push(self.expression(expression))
+                    }
+                    _ => contents.push(next),
+                },
+                Node::Expression(expression)
+                    if let ExpressionKind::Sequence(first, second) = self.tree[expression].kind =>
+                {
+                    pending.extend([second, first].map(|part| self.expression(part)));
+                }
+                _ => contents.push(next),
             }
         }
         contents
@@ -173,7 +187,11 @@ impl<'a> Syntax<'a> {
     fn statement(&self, mut statement: Statement) -> Node<'a> {
         loop {
             match self.tree[statement].kind {
-                StatementKind::Expression(expression) => return self.expression(expression),
+                StatementKind::Expression(expression)
+                    if !matches!(self.tree[expression].kind, ExpressionKind::Sequence(..)) =>
+                {
+                    return self.expression(expression);
+                }
                 StatementKind::Block(ref only) if only.len() == 1 => statement = only[0],
                 _ => return Node::Statement(statement),
             }
@@ -206,8 +224,9 @@ impl<'a> Syntax<'a> {
         let marked_value = |word, part| Node::Marked(word, Marked::Expression(part));
         let marked_action = |word, part| Node::Marked(word, Marked::Statement(part));
         let (word, children) = match tree[statement].kind {
-            StatementKind::Expression(expression) => return self.describe_expression(expression),
-            StatementKind::Block(_) => ("block", self.contents(statement)),
+            StatementKind::Expression(_) | StatementKind::Block(_) => {
+                ("block", self.contents(statement))
+            }
             StatementKind::If { condition, then, otherwise } => (
                 "if",
                 [value(condition), action(then)].into_iter().chain(otherwise.map(action)).collect(),

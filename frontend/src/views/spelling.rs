@@ -35,6 +35,11 @@ pub fn is_like_c(tree: &Tree) -> bool {
     matches!(tree.language, Language::C | Language::CMinus)
 }
 
+/// Whether the main program is declared and called as any function is.
+pub fn main_is_function(tree: &Tree) -> bool {
+    is_like_c(tree) && !tree.is_fragment
+}
+
 pub fn assignment(tree: &Tree) -> &'static str {
     if is_like_c(tree) { "=" } else { ":=" }
 }

@@ -7,8 +7,9 @@ use tercet_ir::view::{Json, View, json};
 use tercet_ir::{FunctionId, Image};
 use tercet_runtime::memory::FIRST_ADDRESS;
 
+use super::spelling;
 use super::table::Table;
-use crate::tree::{Storage, Symbol, SymbolData, SymbolKind, Tree};
+use crate::tree::{Statement, Storage, Symbol, SymbolData, SymbolKind, Tree};
 
 /// The names that one function declares, or with None those that last for the whole run.
 pub(super) struct Scope {
@@ -20,7 +21,8 @@ pub fn write_symbols(tree: &Tree, view: &mut View<'_>) -> io::Result<()> {
     let image = image(tree);
     let mut tables = Vec::new();
     for scope in scopes(tree) {
-        let level = scope.function.map_or(0, |function| tree.functions[function].level);
+        // C's functions do not nest, but their names are still one level inside the global ones.
+        let level = scope.function.map_or(0, |function| tree.functions[function].level.max(1));
         let mut table = Table::new(["name", "kind", "type", "level", "offset", "size"]);
         for data in scope.symbols.iter().map(|&symbol| &tree[symbol]) {
             if data.declaration.kind != SymbolKind::Generated {
@@ -57,7 +59,8 @@ fn add_symbol(
     let declaration = &data.declaration;
     let text = |name: tercet_ir::Name| json!(&tree.names[name]);
     let has_size = offset.is_some() || declaration.kind == SymbolKind::Type;
-    let (kind, size) = (json!(kind_name(data)), json!(has_size.then_some(declaration.layout.size)));
+    let (kind, size) =
+        (json!(kind_name(tree, data)), json!(has_size.then_some(declaration.layout.size)));
     let cells = [
         text(declaration.name),
         kind,
@@ -82,8 +85,10 @@ fn add_symbol(
     }
 }
 
-pub(super) fn kind_name(data: &SymbolData) -> &'static str {
+pub(super) fn kind_name(tree: &Tree, data: &SymbolData) -> &'static str {
+    let is_static = matches!(data.storage, Storage::Static(_));
     match data.declaration.kind {
+        SymbolKind::Variable if is_static && !is_global(tree, data) => "static",
         SymbolKind::Variable => "variable",
         SymbolKind::Parameter => "parameter",
         SymbolKind::ReferenceParameter => "var parameter",
@@ -110,12 +115,22 @@ pub(super) fn offset(data: &SymbolData, image: &Image) -> Option<u64> {
     }
 }
 
+/// The main program owns the global names. In C it also owns those that its body declares.
+fn is_global(tree: &Tree, data: &SymbolData) -> bool {
+    let declares =
+        |body: Statement| tree[body].span.range().contains(&(data.declaration.span.start as usize));
+    let is_in_main = tree.functions[tree.entry].body.is_some_and(declares);
+    data.owner == tree.entry
+        && !matches!(data.storage, Storage::Local { .. })
+        && !(is_in_main && spelling::main_is_function(tree))
+}
+
 /// The global scope, and then that of each function with a body, in the order of the source.
 pub(super) fn scopes(tree: &Tree) -> Vec<Scope> {
     let mut global = Scope { function: None, symbols: Vec::new() };
     let mut locals: SecondaryMap<FunctionId, Vec<Symbol>> = SecondaryMap::new();
     for (symbol, data) in &tree.symbols {
-        if data.owner == tree.entry && !matches!(data.storage, Storage::Local { .. }) {
+        if is_global(tree, data) {
             global.symbols.push(symbol);
         } else {
             locals[data.owner].push(symbol);
