@@ -22,13 +22,14 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 use tercet::{Calls, Engine, Language, Level, Literals, Options, Outcome, Program, RunOptions};
-use tercet::{Scheme, Source, Stage};
+use tercet::{CheckOptions, Checker, Scheme, Source, Stage, Verdict};
 use tercet_ir::optimise::PASSES;
 
 /// Every program ends long before this, unless it was translated wrongly.
 const PATIENCE: Duration = Duration::from_secs(20);
 const MOST_SHRINKING_STEPS: u32 = 1500;
 const LONGEST_ORDER: usize = 12;
+const CROSS_CHECK_TRIALS: usize = 60;
 
 /// One way to compile and run a program.
 #[derive(Clone)]
@@ -159,22 +160,39 @@ fn listings(language: Language) -> impl Strategy<Value = Vec<Way>> {
     prop::collection::vec(way, 4)
 }
 
-/// Requires random programs to behave in each of some ways as they do on the P-machine.
-fn hold(language: Language, usual_cases: u32, ways: impl Strategy<Value = Vec<Way>>) {
+/// `tercet check` looks for inputs that take every branch, where the other tests try just one.
+#[test]
+fn the_cross_check_finds_nothing() {
+    let result = runner(2).run(&samples(Language::Control), |sample| {
+        let mut check = CheckOptions::default();
+        (check.trials, check.timeout) = (CROSS_CHECK_TRIALS, PATIENCE);
+        let source = Source::new(sample.name, sample.text);
+        let report = Checker::new(source, &Options::default(), &check).unwrap().cross_check();
+        prop_assert!(report.verdict == Verdict::Pass, "{}", report.summary);
+        Ok(())
+    });
+    result.unwrap_or_else(|error| panic!("{error}"));
+}
+
+fn runner(usual_cases: u32) -> TestRunner {
     let number = |name| env::var(name).ok().map(|text| text.parse::<u32>().expect("a number"));
     // Each test has programs of its own.
     let seed = hash((number("TERCET_SEED"), std::thread::current().name()));
-    let mut runner = TestRunner::new(Config {
+    TestRunner::new(Config {
         cases: number("TERCET_CASES").unwrap_or(usual_cases),
         rng_seed: RngSeed::Fixed(seed),
         max_shrink_iters: MOST_SHRINKING_STEPS,
         failure_persistence: None,
         ..Config::default()
-    });
+    })
+}
+
+/// Requires random programs to behave in each of some ways as they do on the P-machine.
+fn hold(language: Language, usual_cases: u32, ways: impl Strategy<Value = Vec<Way>>) {
     // Once a way has failed, shrinking tries no other.
     let failing = Cell::new(None);
     let cases = (samples(language), prop::bool::weighted(0.25), ways.no_shrink());
-    let result = runner.run(&cases, |(sample, traps_overflow, mut ways)| {
+    let result = runner(usual_cases).run(&cases, |(sample, traps_overflow, mut ways)| {
         save(&sample);
         ways.iter_mut().for_each(|way| way.options.trap_overflow = traps_overflow);
         let reference = Reference::new(&sample, traps_overflow);
