@@ -31,7 +31,7 @@ pub struct Image {
 
 impl Image {
     pub fn new(globals: &PrimaryMap<Global, GlobalData>) -> Image {
-        Image::aligned(globals, |global| if global.ty.is_scalar() { global.ty.size() } else { 8 })
+        Image::aligned(globals, |global| if global.ty.is_scalar() { global.ty.size() } else { 16 })
     }
 
     /// The layout of a textbook exercise, with no padding.
