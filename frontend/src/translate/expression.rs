@@ -6,6 +6,7 @@ use tercet_ir::{
 
 use super::Translator;
 use super::journal::{Attribute, Moment, Nonterminal};
+use super::jumps::Goal;
 use super::place::Location;
 use crate::deep;
 use crate::tree::{Call, Callee, Expression, ExpressionKind};
@@ -168,6 +169,15 @@ impl Translator<'_> {
             ExpressionKind::Compare { .. }
             | ExpressionKind::Not(_)
             | ExpressionKind::Logical(..) => self.truth_value(expression),
+            // With nothing to do otherwise, it is an `if` without an `else`.
+            ExpressionKind::Conditional { condition, when_true, when_false }
+                if !is_used && self.tree.literal(when_false).is_some() =>
+            {
+                let skip = self.continue_if(condition, true, Goal::Open);
+                self.effect(when_true);
+                self.place(skip, span);
+                Operand::ZERO
+            }
             ExpressionKind::Conditional { condition, when_true, when_false } => {
                 let ty = if is_used { ty } else { Type::Void };
                 self.choose(condition, ty, |this, truth| {
