@@ -63,5 +63,5 @@ begin
   n := 'Pascal'; m := n; m[1] := 'R'; title := m;
   writeln(n, ' ', title, ' ', n < m, ' ', n = 'Pascal');
   fillchar(g, sizeof(g), 0); move(line, g[2], sizeof(Row));
-  writeln(Sum(g[1]), ' ', Sum(g[2]))
+  filldword(line, 2, 70000); writeln(Sum(g[1]), ' ', Sum(g[2]), ' ', Sum(line))
 end.

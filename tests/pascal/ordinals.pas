@@ -8,7 +8,7 @@ type
   Small = -5..5;
 var
   d: Day; w: Weekday; c: char; b: boolean; g: Digit; k: Coin; name: string;
-  calls: integer;
+  calls: integer; mark: 1..10;
 
 function Counted(truth: boolean): boolean;
 begin
@@ -29,6 +29,8 @@ begin
   for g := low(Digit) to '3' do write(ord(g) - ord('0'));
   for b := false to true do write(b:6, ord(b), not b, b xor true, b < true);
   writeln;
+  { A comparison that the type decides is not made, whatever the variable holds. }
+  mark := calls; writeln(mark, mark >= 1, 0 = mark, mark < 5, mark = calls);
   b := Counted(false) and Counted(true); b := Counted(true) or Counted(true);
   writeln(calls);
   {$B+}

@@ -25,6 +25,7 @@ begin
   writeln(leftstr(s, 3), rightstr(s, 4), midstr(s, 2, 2), reversestring(s), dupestring('ab', 3), posex('e', s, 5));
   writeln(comparestr('a', 'c'), comparetext('ABC', 'abc'), sametext(s, 'MIXED case'), quotedstr('it''s'));
   writeln(stringreplace('a-A-a', 'a', 'xy', [rfReplaceAll]), stringreplace('A-a', 'a', '', [rfIgnoreCase]));
+  writeln(sum([r, 0.5]):0:2, mean([1.0, r]):7:1, maxvalue([r, -r]):7:1, minintvalue([4, i, -9]), iszero(r), samevalue(r, 1234, 1));
   randseed := 42;
   for i := 1 to 5 do write(random(100), ' ');
   writeln(random:0:8, ' ', random(i * 1000), ' ', randomrange(10, 20));

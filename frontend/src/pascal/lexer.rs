@@ -7,7 +7,10 @@ use super::directives::{Directives, SwitchHistory};
 use crate::parsing::{Token, TokenKind};
 
 macro_rules! kinds {
-    (keywords { $($keyword:ident $word:literal)* } signs { $($sign:ident $text:literal $(| $other:literal)?)* }) => {
+    (
+        keywords { $($keyword:ident $word:literal)* }
+        signs { $($sign:ident $text:literal $(| $other:literal)?)* }
+    ) => {
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
         #[logos(skip r"[ \t\n\r\x0b\x0c\x1a]+")]
         pub enum Kind {
@@ -63,16 +66,18 @@ macro_rules! kinds {
 
 kinds! {
     keywords {
-        And "AND" Array "ARRAY" Begin "BEGIN" Case "CASE" Const "CONST" Div "DIV" Do "DO" DownTo "DOWNTO"
-        Else "ELSE" End "END" File "FILE" For "FOR" Function "FUNCTION" Goto "GOTO" If "IF" In "IN"
-        Label "LABEL" Mod "MOD" Nil "NIL" Not "NOT" Of "OF" Or "OR" Otherwise "OTHERWISE" Packed "PACKED"
-        Procedure "PROCEDURE" Program "PROGRAM" Record "RECORD" Repeat "REPEAT" Set "SET" Then "THEN"
-        To "TO" Type "TYPE" Unit "UNIT" Until "UNTIL" Uses "USES" Var "VAR" While "WHILE" With "WITH" Xor "XOR"
-        ShiftLeft "SHL" ShiftRight "SHR"
+        And "AND" Array "ARRAY" Begin "BEGIN" Case "CASE" Const "CONST" Div "DIV" Do "DO"
+        DownTo "DOWNTO" Else "ELSE" End "END" File "FILE" For "FOR" Function "FUNCTION" Goto "GOTO"
+        If "IF" In "IN" Label "LABEL" Mod "MOD" Nil "NIL" Not "NOT" Of "OF" Or "OR"
+        Otherwise "OTHERWISE" Packed "PACKED" Procedure "PROCEDURE" Program "PROGRAM"
+        Record "RECORD" Repeat "REPEAT" Set "SET" Then "THEN" To "TO" Type "TYPE" Unit "UNIT"
+        Until "UNTIL" Uses "USES" Var "VAR" While "WHILE" With "WITH" Xor "XOR" ShiftLeft "SHL"
+        ShiftRight "SHR"
     }
     signs {
         Assign ":=" AddAssign "+=" SubtractAssign "-=" MultiplyAssign "*=" DivideAssign "/="
-        Plus "+" Minus "-" Star "*" Slash "/" Power "**" SymmetricDifference "><" Left "<<" Right ">>"
+        Plus "+" Minus "-" Star "*" Slash "/" Power "**" SymmetricDifference "><"
+        Left "<<" Right ">>"
         Equal "=" NotEqual "<>" Less "<" LessOrEqual "<=" Greater ">" GreaterOrEqual ">="
         Semicolon ";" Colon ":" Comma "," Dot "." Range ".." Caret "^" At "@"
         OpenParenthesis "(" CloseParenthesis ")" OpenBracket "[" | "(." CloseBracket "]" | ".)"

@@ -4,6 +4,7 @@
 //! its part and hands the operands to a rule in `typing`, which checks them and builds the tree.
 //! The routines that need no declaration are in `standard`.
 
+mod build;
 mod directives;
 mod grammar;
 mod lexer;

@@ -3,7 +3,7 @@
 //! Strings and sets stay unbuilt for as long as they can. So `s := a + b` is made straight in `s`,
 //! and `c in ['a'..'z']` is two comparisons and no set.
 
-use tercet_ir::{BinaryOperator, Relation, Span, Type, Value};
+use tercet_ir::{Span, Type, Value};
 use tercet_runtime::{Routine, from_real};
 
 use super::parser::Parser;
@@ -11,7 +11,7 @@ use super::scope::{Passing, Variable};
 use super::types::{Shape, TypeId};
 use super::typing::Members;
 use crate::parsing::Parsed;
-use crate::tree::{Connective, Expression, ExpressionKind, Storage, Symbol, SymbolKind};
+use crate::tree::{Expression, ExpressionKind, Storage, Symbol};
 
 #[derive(Clone)]
 pub struct Operand {
@@ -192,7 +192,8 @@ impl Parser<'_> {
         Operand { ty, form: Form::Place(place, origin), span }
     }
 
-    /// The operand's expression: a scalar's value, or the place of a block, which is built if need be.
+    /// The operand's expression: a scalar's value, or the place of a block, which is
+    /// built if need be.
     pub fn built(&mut self, operand: Operand) -> Expression {
         let Operand { ty, span, .. } = operand;
         match operand.form {
@@ -237,193 +238,5 @@ impl Parser<'_> {
         let field =
             ExpressionKind::Field { record: block, name: self.tree.names.intern(name), offset };
         self.tree.expression(field, machine, self.tree[block].span)
-    }
-
-    /// A variable of the compiler's own. A block is free for others once its statement ends.
-    pub fn temporary(&mut self, ty: TypeId, span: Span) -> Expression {
-        let symbol = self.temporary_symbol(ty, span);
-        self.tree.variable(symbol, span)
-    }
-
-    pub fn temporary_symbol(&mut self, ty: TypeId, span: Span) -> Symbol {
-        let (machine, layout) = (self.types[ty].machine, self.types[ty].layout);
-        let symbol = self.block.free.get_mut(&ty).and_then(Vec::pop).unwrap_or_else(|| {
-            let symbol = self.tree.declare_temporary(machine, layout, span);
-            self.note_owner(symbol, ty);
-            symbol
-        });
-        if machine == Type::Block {
-            self.block.busy.push((symbol, ty));
-        }
-        symbol
-    }
-
-    /// A temporary of a block type, which is first given the operand's value.
-    pub fn copied(&mut self, operand: Operand, ty: TypeId) -> Expression {
-        let span = operand.span;
-        let temporary = self.temporary(ty, span);
-        let filled = self.store(temporary, ty, operand, span);
-        self.after([filled], temporary)
-    }
-
-    /// Evaluates `effects`, and then gives `result`, which may be a block.
-    pub fn after(
-        &mut self,
-        effects: impl IntoIterator<Item = Expression>,
-        result: Expression,
-    ) -> Expression {
-        let Some(effect) = self.joined(effects) else { return result };
-        let span = self.tree[effect].span.to(self.tree[result].span);
-        if self.tree[result].ty != Type::Block {
-            return self.tree.sequence(effect, result, span);
-        }
-        let address = self.address_of(result);
-        let address = self.tree.sequence(effect, address, span);
-        self.tree.expression(ExpressionKind::Dereference(address), Type::Block, span)
-    }
-
-    pub fn joined(&mut self, effects: impl IntoIterator<Item = Expression>) -> Option<Expression> {
-        let tree = &mut self.tree;
-        effects.into_iter().reduce(|first, second| {
-            tree.sequence(first, second, tree[first].span.to(tree[second].span))
-        })
-    }
-
-    /// An operand that only has these effects.
-    pub fn action(&mut self, effects: impl IntoIterator<Item = Expression>, span: Span) -> Operand {
-        let effect = self.joined(effects).unwrap_or_else(|| self.integer(0, span));
-        Operand::value(effect, TypeId::NOTHING, span)
-    }
-
-    /// For a scalar that is needed more than once: what computes it, and what repeats it afterwards.
-    pub fn twice(&mut self, value: Expression) -> (Expression, Expression) {
-        if matches!(
-            self.tree[value].kind,
-            ExpressionKind::Variable(_) | ExpressionKind::Constant(_)
-        ) {
-            return (value, value);
-        }
-        self.kept(value)
-    }
-
-    /// As [`twice`](Self::twice), but a variable is copied too, since it may change.
-    pub fn kept(&mut self, value: Expression) -> (Expression, Expression) {
-        let (machine, span) = (self.tree[value].ty, self.tree[value].span);
-        let symbol =
-            self.tree.declare_temporary(machine, self.tree.sizes.layout(machine, None), span);
-        let temporary = self.tree.variable(symbol, span);
-        (self.tree.assign(temporary, value, span), temporary)
-    }
-
-    /// For a place that is needed more than once: what finds it, and the place as it was found.
-    pub fn pinned(&mut self, place: Expression) -> (Option<Expression>, Expression) {
-        let mut whole = place;
-        while let ExpressionKind::Field { record, .. } = self.tree[whole].kind {
-            whole = record;
-        }
-        let is_fixed = match self.tree[whole].kind {
-            ExpressionKind::Dereference(pointer) => {
-                matches!(self.tree[pointer].kind, ExpressionKind::Variable(symbol)
-                if matches!(self.tree[symbol].declaration.kind, SymbolKind::ReferenceParameter | SymbolKind::Generated))
-            }
-            ref kind => matches!(kind, ExpressionKind::Variable(_)),
-        };
-        if is_fixed {
-            return (None, place);
-        }
-        let (machine, span) = (self.tree[place].ty, self.tree[place].span);
-        let address = self.address_of(place);
-        let (found, address) = self.kept(address);
-        (Some(found), self.tree.expression(ExpressionKind::Dereference(address), machine, span))
-    }
-
-    /// An operation that the compiler adds, which is never checked for overflow.
-    pub fn compute(
-        &mut self,
-        operator: BinaryOperator,
-        left: Expression,
-        right: Expression,
-        machine: Type,
-    ) -> Expression {
-        let span = self.tree[left].span.to(self.tree[right].span);
-        self.tree.expression(ExpressionKind::Binary(operator, left, right), machine, span)
-    }
-
-    /// As [`compute`](Self::compute), with a constant on the right.
-    pub fn compute_with(
-        &mut self,
-        operator: BinaryOperator,
-        left: Expression,
-        right: Value,
-        machine: Type,
-    ) -> Expression {
-        let right = self.integer(right, self.tree[left].span);
-        self.compute(operator, left, right, machine)
-    }
-
-    pub fn test(
-        &mut self,
-        left: Expression,
-        relation: Relation,
-        right: Expression,
-        operands: Type,
-    ) -> Expression {
-        let span = self.tree[left].span.to(self.tree[right].span);
-        self.tree.expression(
-            ExpressionKind::Compare { relation, operands, left, right },
-            Type::U8,
-            span,
-        )
-    }
-
-    /// Compares with a constant, as an `int64` or as a real.
-    pub fn test_with(&mut self, left: Expression, relation: Relation, right: Value) -> Expression {
-        let operands = if self.tree[left].ty.is_real() { Type::F64 } else { Type::I64 };
-        let right = self.tree.constant(right, operands, self.tree[left].span);
-        self.test(left, relation, right, operands)
-    }
-
-    pub fn connect(
-        &mut self,
-        connective: Connective,
-        left: Expression,
-        right: Expression,
-    ) -> Expression {
-        let span = self.tree[left].span.to(self.tree[right].span);
-        self.tree.expression(ExpressionKind::Logical(connective, left, right), Type::U8, span)
-    }
-
-    pub fn choose(
-        &mut self,
-        condition: Expression,
-        arms: [Expression; 2],
-        machine: Type,
-        span: Span,
-    ) -> Expression {
-        let [when_true, when_false] = arms;
-        self.tree.expression(
-            ExpressionKind::Conditional { condition, when_true, when_false },
-            machine,
-            span,
-        )
-    }
-
-    /// Evaluates `effect` only if the condition holds.
-    pub fn when(&mut self, condition: Expression, effect: Expression) -> Expression {
-        let span = self.tree[effect].span;
-        let nothing = self.integer(0, span);
-        self.choose(condition, [effect, nothing], Type::Void, span)
-    }
-
-    /// Calls a routine that reports a run-time error, if the condition holds.
-    pub fn fail_if(
-        &mut self,
-        condition: Expression,
-        routine: &'static Routine,
-        arguments: Vec<Expression>,
-        span: Span,
-    ) -> Expression {
-        let failure = self.tree.call_routine(routine, arguments, span);
-        self.when(condition, failure)
     }
 }

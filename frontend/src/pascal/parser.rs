@@ -187,7 +187,8 @@ impl<'a> Parser<'a> {
         self.report(diagnostic)
     }
 
-    /// Consumes a `;`. One that is missing at the end of a line is reported, and nothing else is lost.
+    /// Consumes a `;`. One that is missing at the end of a line is reported, and
+    /// nothing else is lost.
     pub fn semicolon(&mut self) -> Parsed<()> {
         let can_go_on = self.cursor.kind().is_keyword() || self.cursor.at(Kind::Name);
         if can_go_on && self.cursor.starts_line() {
@@ -217,7 +218,8 @@ impl<'a> Parser<'a> {
         self.cursor.log.give_up(Diagnostic::error(span, format!("{feature} are not supported")))
     }
 
-    /// Whether an unknown name becomes an integer: in a fragment, unless it is used as none could be.
+    /// Whether an unknown name becomes an integer: in a fragment, unless it is used as
+    /// none could be.
     pub fn declares_implicitly(&self, name: Span) -> bool {
         let is_plain = name == self.cursor.previous()
             && !matches!(

@@ -131,8 +131,8 @@ predefined! {
     CARDINAL "cardinal" U32 integers(Type::U32);
     INT64 "int64" I64 integers(Type::I64);
     QWORD "qword" U64 integers(Type::U64);
-    BOOLEAN "boolean" U8 Shape::Ordinal(Ordinal { base: TypeId::BOOLEAN, low: 0, high: 1 });
-    CHAR "char" U8 Shape::Ordinal(Ordinal { base: TypeId::CHAR, low: 0, high: 255 });
+    BOOLEAN "boolean" U8 up_to(1, TypeId::BOOLEAN);
+    CHAR "char" U8 up_to(255, TypeId::CHAR);
     SINGLE "single" F32 Shape::Real;
     REAL "real" F64 Shape::Real;
     EXTENDED "extended" F64 Shape::Real;
@@ -141,12 +141,14 @@ predefined! {
     LONG_STRING "ansistring" Block Shape::LongString;
     POINTER "pointer" Address Shape::Pointer(None);
     INTEGER_POINTER "PInteger" Address Shape::Pointer(Some(TypeId::INTEGER));
+    INTEGER_ARRAY "array of integer" Block Shape::OpenArray(TypeId::INTEGER);
+    REAL_ARRAY "array of real" Block Shape::OpenArray(TypeId::REAL);
     NIL "nil" Address Shape::Nil;
     LIST "a set" Block Shape::List;
     LARGE_SET "a set" Block Shape::Set(TypeId::BYTE);
     STREAM "text" U8 Shape::Stream;
-    FLOAT_FORMAT "TFloatFormat" U8 Shape::Ordinal(Ordinal { base: TypeId::FLOAT_FORMAT, low: 0, high: 4 });
-    REPLACE_FLAG "TReplaceFlag" U8 Shape::Ordinal(Ordinal { base: TypeId::REPLACE_FLAG, low: 0, high: 1 });
+    FLOAT_FORMAT "TFloatFormat" U8 up_to(4, TypeId::FLOAT_FORMAT);
+    REPLACE_FLAG "TReplaceFlag" U8 up_to(1, TypeId::REPLACE_FLAG);
     REPLACE_FLAGS "TReplaceFlags" U32 Shape::Set(TypeId::REPLACE_FLAG);
 }
 
@@ -167,6 +169,10 @@ pub const SMALL_SET: i128 = u32::BITS as i128;
 
 /// A type that needs more runs than this to map what it owns is refused.
 pub const MOST_RUNS: usize = 4096;
+
+fn up_to(high: i128, base: TypeId) -> Shape {
+    Shape::Ordinal(Ordinal { base, low: 0, high })
+}
 
 fn integers(machine: Type) -> Shape {
     let (low, high) = machine.range();

@@ -189,7 +189,8 @@ impl Parser<'_> {
         if self.at_word("generic") && self.next_kind() == Kind::Name {
             return Err(self.unsupported(self.cursor.span(), "generics"));
         }
-        let (name, first_new) = (self.name()?, self.types.next());
+        let (name, first_new, first_member) =
+            (self.name()?, self.types.next(), self.tree.symbols.len());
         let denoted = self.expect(Kind::Equal).and_then(|()| {
             self.cursor.eat(Kind::Type);
             self.type_denoter()
@@ -199,6 +200,10 @@ impl Parser<'_> {
             self.types.rename(denoted.ty, &self.quote(name));
         }
         let declaration = self.declaration(name, SymbolKind::Type, denoted);
+        if self.types.enumerations.contains_key(&denoted.ty) {
+            let members = self.tree.symbols.values_mut().skip(first_member);
+            members.for_each(|member| member.declaration.type_name = declaration.name);
+        }
         self.tree.declare_name(declaration);
         self.declare(name, Entity::Type(denoted.ty));
         Ok(())

@@ -16,7 +16,7 @@ use crate::tree::{Layout, SymbolKind};
 const LONGEST_SPELLING: usize = 200;
 
 impl Parser<'_> {
-    /// `type : NAME | subrange | enumeration | array | record | set | pointer | string | stack | procedural`
+    /// `type : NAME | subrange | enumeration | array | record | set | pointer | string | stack | …`
     pub(super) fn type_denoter(&mut self) -> Parsed<Denoted> {
         let mark = self.cursor.mark();
         let mut ty = self.nested(|this| this.any_type(mark))?;

@@ -269,7 +269,8 @@ impl Parser<'_> {
         Ok(self.or_invalid(operand, start.to(self.cursor.previous())))
     }
 
-    /// A call, or inside a function its result. The outer mistake is in the syntax, the inner in the types.
+    /// A call, or inside a function its result. The outer mistake is in the syntax, the
+    /// inner in the types.
     fn subprogram_use(
         &mut self,
         overloads: &[Subprogram],

@@ -64,7 +64,7 @@ impl Parser<'_> {
             .0
     }
 
-    /// `initialiser : constant | ( initialiser {, initialiser} ) | ( NAME : initialiser {; NAME : initialiser} )`
+    /// `initialiser : constant | ( initialiser {, initialiser} ) | ( {NAME : initialiser ;} )`
     fn initialiser(&mut self, spot: Spot, ty: TypeId) -> Parsed<()> {
         let (mark, is_list) = (self.cursor.mark(), self.cursor.at(Kind::OpenParenthesis));
         self.nested(|this| match this.types[ty].shape {
@@ -157,7 +157,7 @@ impl Parser<'_> {
                     return Ok(Err(Relocation::Function(function)));
                 }
                 ExpressionKind::AddressOf(place)
-                    if let ExpressionKind::Variable(symbol) = self.tree[place].kind
+                    if let Some(symbol) = self.variable_in(place)
                         && let Storage::Static(global) = self.tree[symbol].storage =>
                 {
                     return Ok(Err(Relocation::Global { global, offset: 0 }));

@@ -3,6 +3,7 @@
 use tercet_ir::{BinaryOperator, Span, Type, Value};
 
 use crate::parsing::{Parsed, Reported};
+use crate::pascal::directives::Mode;
 use crate::pascal::lexer::Kind;
 use crate::pascal::operand::{Form, Operand, Origin};
 use crate::pascal::parser::Parser;
@@ -46,10 +47,8 @@ impl Parser<'_> {
 
     /// `statement : WHILE expression DO statement`
     pub(super) fn while_statement(&mut self) -> StatementKind {
-        let span = self.cursor.advance().span;
-        let condition = self
-            .heading(Kind::Do, Self::condition)
-            .unwrap_or_else(|Reported| self.integer(0, span));
+        self.cursor.advance();
+        let condition = self.condition_before(Kind::Do);
         StatementKind::While { condition, body: self.in_loop(Self::statement) }
     }
 
@@ -62,7 +61,12 @@ impl Parser<'_> {
         if !self.close(Kind::Until, opener) {
             return Err(Reported);
         }
-        Ok(StatementKind::Repeat { body, condition: self.condition()?, until: true })
+        let condition = self.expression()?;
+        Ok(StatementKind::Repeat {
+            body,
+            condition: self.scalar(condition, TypeId::BOOLEAN)?,
+            until: true,
+        })
     }
 
     /// `statement : FOR NAME := expression (TO | DOWNTO) expression [step expression] DO statement`
@@ -77,7 +81,10 @@ impl Parser<'_> {
             } else {
                 this.turns_between(&variable)
             };
-            if let Form::Place(_, origin) = variable.form {
+            // Turbo Pascal lets the body change the variable.
+            if let Form::Place(_, origin) = variable.form
+                && this.switches().mode != Mode::Turbo
+            {
                 this.block.counters.extend(origin.variable);
             }
             turns

@@ -18,10 +18,8 @@ type Label = (Operand, Option<Operand>);
 impl Parser<'_> {
     /// `statement : IF expression THEN statement [ELSE statement]`
     pub(super) fn if_statement(&mut self) -> StatementKind {
-        let span = self.cursor.advance().span;
-        let condition = self
-            .heading(Kind::Then, Self::condition)
-            .unwrap_or_else(|Reported| self.integer(0, span));
+        self.cursor.advance();
+        let condition = self.condition_before(Kind::Then);
         let then = self.statement();
         let otherwise = self.cursor.eat(Kind::Else).then(|| self.statement());
         StatementKind::If { condition, then, otherwise }

@@ -72,7 +72,8 @@ impl Parser<'_> {
         }
     }
 
-    /// The `;` after a statement. If it is missing, nothing is lost but what can start no statement.
+    /// The `;` after a statement. If it is missing, nothing is lost but what can start
+    /// no statement.
     pub(super) fn separator(&mut self) {
         if self.semicolon().is_err() && !opens_statement(self.cursor.kind()) {
             self.cursor.advance();
@@ -87,7 +88,7 @@ impl Parser<'_> {
         });
     }
 
-    /// `statement : [label :] (simple | compound | if | case | while | repeat | for | with | goto | )`
+    /// `statement : [label :] [simple | compound | if | case | while | repeat | for | with | goto]`
     pub(super) fn statement(&mut self) -> Statement {
         let (mark, busy) = (self.cursor.mark(), self.block.busy.len());
         let kind = self.nested(Self::any_statement);
@@ -147,11 +148,12 @@ impl Parser<'_> {
         )
     }
 
-    /// An expression that has to be a boolean.
-    pub(super) fn condition(&mut self) -> Parsed<Expression> {
-        let condition = self.expression()?;
-        let span = condition.span;
-        Ok(self.scalar(condition, TypeId::BOOLEAN).unwrap_or_else(|Reported| self.integer(0, span)))
+    /// An expression that has to be a boolean, and the word after it. One that is cut
+    /// short is not checked.
+    pub(super) fn condition_before(&mut self, closer: Kind) -> Expression {
+        let condition = self.heading(closer, Self::expression);
+        let condition = condition.and_then(|condition| self.scalar(condition, TypeId::BOOLEAN));
+        condition.unwrap_or_else(|Reported| self.integer(0, self.cursor.previous()))
     }
 
     /// `statement : variable := expression | variable += expression | call`
@@ -194,7 +196,8 @@ impl Parser<'_> {
         Ok(StatementKind::Expression(self.built(called)))
     }
 
-    /// `statement : break | continue | exit [( expression )]`, unless the program has its own such name.
+    /// `statement : break | continue | exit [( expression )]`, unless the program has
+    /// its own such name.
     fn jump_statement(&mut self) -> Parsed<Option<StatementKind>> {
         let span = self.cursor.span();
         let word = ["break", "continue", "exit"].into_iter().find(|word| self.at_word(word));

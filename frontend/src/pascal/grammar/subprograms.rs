@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use tercet_ir::{Diagnostic, Span, Type};
+use tercet_runtime::library::basic;
 
 use super::declarations::opens_declaration;
 use crate::parsing::{Parsed, Reported};
@@ -52,7 +53,8 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Declares a subprogram, or finds its `forward` declaration. Also tells if the heading was broken.
+    /// Declares a subprogram, or finds its `forward` declaration. Also tells if the
+    /// heading was broken.
     fn subprogram_heading(&mut self, name: Span, is_function: bool) -> (Subprogram, bool) {
         let mut overloads = match self.scopes.own(self.text(name)) {
             Some((Entity::Subprograms(overloads), _)) => overloads.clone(),
@@ -339,18 +341,26 @@ impl Parser<'_> {
             self.tree.functions[self.tree.current].result_variable = Some(symbol);
             return;
         }
-        // The caller's temporary may have been used before, and a result starts empty.
+        // The caller's temporary may have been used before, and a result starts at zero.
         let operand = self.variable_operand(result, name);
-        let cleared = if self.is_owner(result.ty) {
-            let place = self.built(operand);
-            Some(self.release(place, result.ty, name))
-        } else if self.types.is_string(result.ty) {
-            let (length, zero) = (self.length(operand), self.integer(0, name));
-            Some(self.tree.assign(length, zero, name))
-        } else {
-            None
+        let place = self.built(operand.clone());
+        if self.is_owner(result.ty) {
+            let released = self.release(place, result.ty, name);
+            self.block.prologue.push(released);
+        }
+        let cleared = match self.types[result.ty].shape {
+            Shape::LongString | Shape::DynamicArray(_) => return,
+            Shape::ShortString { .. } => {
+                let (length, zero) = (self.length(operand), self.integer(0, name));
+                self.tree.assign(length, zero, name)
+            }
+            _ => {
+                let size = self.integer(self.types[result.ty].layout.size.into(), name);
+                let arguments = vec![self.address_of(place), size];
+                self.tree.call_routine(&basic::CLEAR, arguments, name)
+            }
         };
-        self.block.prologue.extend(cleared);
+        self.block.prologue.push(cleared);
     }
 
     /// Makes a value parameter point to a copy of its own.

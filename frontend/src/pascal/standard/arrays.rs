@@ -1,6 +1,7 @@
 //! The standard subprograms of arrays and of the heap. Those that strings share start here too.
 
-use tercet_ir::{Relation, Span, Type};
+use tercet_ir::{Relation, Span, Type, Value};
+use tercet_runtime::library::pascal::utilities::{self, Summary};
 use tercet_runtime::library::pascal::{storage, strings};
 
 use super::Use;
@@ -125,6 +126,26 @@ impl Parser<'_> {
         Ok(self.action([spliced], span))
     }
 
+    /// `sum`, `mean`, `minvalue` and `maxvalue`, of integers or of reals.
+    pub(super) fn summary(&mut self, mut call: Use, summary: Summary) -> Parsed<Operand> {
+        let ([numbers], span) = (call.take(), call.span);
+        let are_integers = self.suits(&numbers, TypeId::INTEGER_ARRAY);
+        if !are_integers {
+            self.require(&numbers, TypeId::REAL_ARRAY)?;
+        }
+        let element = if are_integers { TypeId::INTEGER } else { TypeId::REAL };
+        let ty = match summary {
+            Summary::Least | Summary::Greatest => element,
+            Summary::Sum if self.text(call.name).eq_ignore_ascii_case("sumint") => TypeId::INT64,
+            _ => TypeId::EXTENDED,
+        };
+        let elements = self.elements_of(numbers, element);
+        let mut arguments = vec![self.after(elements.setup, elements.address), elements.count];
+        arguments
+            .extend([are_integers.into(), summary as Value].map(|flag| self.integer(flag, span)));
+        Ok(self.routine_result(&utilities::SUMMARISE, arguments, ty, span))
+    }
+
     fn target_of(&mut self, pointer: &Operand) -> Parsed<TypeId> {
         match self.shape(pointer) {
             Shape::Pointer(Some(target)) => Ok(target),
@@ -150,6 +171,17 @@ impl Parser<'_> {
         let Some(target) = target else { return Ok(block) };
         let stored = self.assign(target, block, span)?;
         Ok(self.action([stored], span))
+    }
+
+    /// `freemem(pointer)`. The heap knows the block's size, so one that is given is not used.
+    pub(super) fn free_memory(&mut self, call: Use) -> Parsed<Operand> {
+        self.note_write(Origin::HEAP);
+        self.library_call(&storage::DISPOSE, &[TypeId::POINTER], TypeId::NOTHING, call)
+    }
+
+    pub(super) fn addr(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [variable] = call.take();
+        self.take_address(variable, call.span)
     }
 
     pub(super) fn dispose(&mut self, mut call: Use) -> Parsed<Operand> {
@@ -185,13 +217,17 @@ impl Parser<'_> {
         ))
     }
 
-    /// `fillchar(variable, count, byte)`
-    pub(super) fn fill(&mut self, mut call: Use) -> Parsed<Operand> {
-        let [target, count, byte] = call.take();
+    /// `fillchar(variable, count, value)`, and its kin for wider values.
+    pub(super) fn fill(&mut self, mut call: Use, unit: Type) -> Parsed<Operand> {
+        let [target, count, value] = call.take();
         let place = self.writable(&target)?;
-        self.require_ordinal(&byte)?;
-        let arguments =
-            vec![self.address_of(place), self.scalar(count, TypeId::INT64)?, self.built(byte)];
+        self.require_ordinal(&value)?;
+        let arguments = vec![
+            self.address_of(place),
+            self.scalar(count, TypeId::INT64)?,
+            self.built(value),
+            self.integer(unit.size().into(), call.span),
+        ];
         Ok(self.routine_result(&storage::FILL, arguments, TypeId::NOTHING, call.span))
     }
 

@@ -2,7 +2,7 @@
 
 use tercet_ir::{BinaryOperator, Relation, Span, Type, Value};
 use tercet_runtime::library::math;
-use tercet_runtime::library::pascal::{checks, random};
+use tercet_runtime::library::pascal::{checks, random, utilities};
 use tercet_runtime::{Routine, from_real, to_real};
 
 use super::Use;
@@ -151,7 +151,8 @@ impl Parser<'_> {
         self.operate(Operator::Subtract, first, whole, call.span)
     }
 
-    /// An integer from a real, which `rounding` first makes whole unless the fraction is just dropped.
+    /// An integer from a real, which `rounding` first makes whole unless the fraction
+    /// is just dropped.
     pub(super) fn whole(
         &mut self,
         mut call: Use,
@@ -216,6 +217,14 @@ impl Parser<'_> {
         let above = self.compare(Relation::GreaterOrEqual, first, low, call.span)?;
         let below = self.compare(Relation::LessOrEqual, again, high, call.span)?;
         self.operate(Operator::And, above, below, call.span)
+    }
+
+    /// `samevalue(one, other)` and `iszero(one)`, perhaps with the distance that is still near.
+    pub(super) fn is_near(&mut self, mut call: Use, to_zero: bool) -> Parsed<Operand> {
+        if to_zero {
+            call.arguments.insert(1, self.real_literal(0.0, call.span));
+        }
+        self.library_call(&utilities::IS_NEAR, &[TypeId::REAL; 3], TypeId::BOOLEAN, call)
     }
 
     pub(super) fn sign(&mut self, mut call: Use) -> Parsed<Operand> {

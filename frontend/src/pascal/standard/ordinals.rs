@@ -154,6 +154,11 @@ impl Parser<'_> {
         Ok(self.action([changed], call.span))
     }
 
+    pub(super) fn is_in_set(&mut self, mut call: Use) -> Parsed<Operand> {
+        let [member, set] = call.take();
+        self.membership(member, set, call.span)
+    }
+
     pub(super) fn halt(&mut self, mut call: Use) -> Parsed<Operand> {
         if call.arguments.is_empty() {
             call.arguments.push(self.integer_literal(0, call.span));

@@ -2,10 +2,11 @@
 
 use std::f64::consts::PI;
 
-use tercet_ir::Relation;
+use tercet_ir::{Relation, Type};
 use tercet_runtime::Routine;
 use tercet_runtime::library::math;
-use tercet_runtime::library::pascal::{checks, crt, format, input, storage, strings, utilities};
+use tercet_runtime::library::pascal::utilities::Summary;
+use tercet_runtime::library::pascal::{checks, crt, format, input, strings, utilities};
 
 use super::transfer::{ERROR, INPUT, OUTPUT};
 use super::{Meaning, Rule, Standard, Syntax, Unit, Use};
@@ -30,6 +31,8 @@ const EXTENDED: TypeId = TypeId::EXTENDED;
 /// As a parameter, any text.
 const STRING: TypeId = TypeId::STRING;
 const LONG: TypeId = TypeId::LONG_STRING;
+const STYLE: TypeId = TypeId::FLOAT_FORMAT;
+const FLAGS: TypeId = TypeId::REPLACE_FLAGS;
 
 const fn routine(
     routine: &'static Routine,
@@ -100,6 +103,9 @@ const fn of_real(of: &'static Routine) -> Meaning {
     })
 }
 
+/// As a statement it takes a variable, and in an expression a type.
+const NEW: Standard = with_type(|parser, call| parser.new_variable(call));
+
 pub(super) static UNITS: &[(Unit, Rows)] = &[
     (Unit::System, SYSTEM),
     (Unit::Crt, CRT),
@@ -122,9 +128,24 @@ pub static MISSING: &[(&str, &[&str])] = &[
             "close",
             "closefile",
             "fileexists",
+            "tsearchrec",
+            "getcurrentdir",
         ],
     ),
-    ("classes", &["tobject", "tlist", "tstringlist", "tstrings", "specialize"]),
+    (
+        "classes",
+        &[
+            "tobject",
+            "tlist",
+            "tstringlist",
+            "tstrings",
+            "tstream",
+            "tfilestream",
+            "tmemorystream",
+            "tstringstream",
+            "specialize",
+        ],
+    ),
     ("exceptions", &["exception", "econverterror"]),
     ("variants", &["variant"]),
     ("wide strings and `pchar`", &["widestring", "unicodestring", "widechar", "pchar"]),
@@ -208,14 +229,16 @@ static SYSTEM: Rows = &[
     ("octstr", function(2, 2, |parser, call| parser.last_digits(call, 3))),
     ("hexstr", function(2, 2, |parser, call| parser.last_digits(call, 4))),
 
-    ("new", Meaning::Subprogram(Standard { gives_value: false, ..with_type(|parser, call| parser.new_variable(call)) })),
+    ("new", Meaning::Subprogram(Standard { gives_value: false, ..NEW })),
     ("dispose", procedure(1, 1, |parser, call| parser.dispose(call))),
     ("getmem", procedure(1, 2, |parser, call| parser.get_memory(call))),
-    ("freemem", procedure(1, 2, |parser, call| parser.library_call(&storage::DISPOSE, &[TypeId::POINTER], NOTHING, call))),
+    ("freemem", procedure(1, 2, |parser, call| parser.free_memory(call))),
     ("assigned", function(1, 1, |parser, call| parser.assigned(call))),
-    ("addr", function(1, 1, |parser, call| parser.take_address(call.arguments[0].clone(), call.span))),
-    ("fillchar", procedure(3, 3, |parser, call| parser.fill(call))),
-    ("fillbyte", procedure(3, 3, |parser, call| parser.fill(call))),
+    ("addr", function(1, 1, |parser, call| parser.addr(call))),
+    ("fillchar", procedure(3, 3, |parser, call| parser.fill(call, Type::U8))),
+    ("fillbyte", procedure(3, 3, |parser, call| parser.fill(call, Type::U8))),
+    ("fillword", procedure(3, 3, |parser, call| parser.fill(call, Type::U16))),
+    ("filldword", procedure(3, 3, |parser, call| parser.fill(call, Type::U32))),
     ("move", procedure(3, 3, |parser, call| parser.move_bytes(call))),
 
     ("push", procedure(2, 2, |parser, call| parser.push(call))),
@@ -289,6 +312,7 @@ static CRT: Rows = &[
     ("textmode", procedure(1, 1, |parser, call| parser.ignore(call))),
     ("sound", procedure(1, 1, |parser, call| parser.ignore(call))),
     ("nosound", procedure(0, 0, |parser, call| parser.ignore(call))),
+    ("checkbreak", Meaning::Variable("checkbreak", BOOLEAN)),
     ("textattr", Meaning::Variable("textattr", BYTE)),
     ("screenwidth", Meaning::Integer(crt::WIDTH)),
     ("screenheight", Meaning::Integer(crt::HEIGHT)),
@@ -340,6 +364,15 @@ static MATH: Rows = &[
     ("roundto", routine(&utilities::ROUND_TO, &[REAL, INTEGER], REAL)),
     ("isnan", routine(&utilities::IS_NAN, &[REAL], BOOLEAN)),
     ("isinfinite", routine(&utilities::IS_INFINITE, &[REAL], BOOLEAN)),
+    ("iszero", function(1, 2, |parser, call| parser.is_near(call, true))),
+    ("samevalue", function(2, 3, |parser, call| parser.is_near(call, false))),
+    ("sum", function(1, 1, |parser, call| parser.summary(call, Summary::Sum))),
+    ("sumint", function(1, 1, |parser, call| parser.summary(call, Summary::Sum))),
+    ("mean", function(1, 1, |parser, call| parser.summary(call, Summary::Mean))),
+    ("minvalue", function(1, 1, |parser, call| parser.summary(call, Summary::Least))),
+    ("maxvalue", function(1, 1, |parser, call| parser.summary(call, Summary::Greatest))),
+    ("minintvalue", function(1, 1, |parser, call| parser.summary(call, Summary::Least))),
+    ("maxintvalue", function(1, 1, |parser, call| parser.summary(call, Summary::Greatest))),
     ("inrange", function(3, 3, |parser, call| parser.in_range(call))),
     ("ensurerange", function(3, 3, |parser, call| parser.ensure_range(call))),
     ("randomrange", function(2, 2, |parser, call| parser.random_range(call))),
@@ -358,7 +391,7 @@ static SYSUTILS: Rows = &[
     ("inttohex", routine(&format::HEXADECIMAL, &[INT64, INTEGER], LONG)),
     ("booltostr", function(1, 3, |parser, call| parser.boolean_to_string(call))),
     ("floattostr", routine(&format::FLOAT_TO_STR, &[REAL], LONG)),
-    ("floattostrf", routine(&format::FLOAT_TO_STR_F, &[REAL, TypeId::FLOAT_FORMAT, INTEGER, INTEGER], LONG)),
+    ("floattostrf", routine(&format::FLOAT_TO_STR_F, &[REAL, STYLE, INTEGER, INTEGER], LONG)),
     ("formatfloat", routine(&format::FORMAT_FLOAT, &[STRING, REAL], LONG)),
     ("format", function(2, 2, |parser, call| parser.format(call))),
     ("strtoint", routine(&utilities::TO_INTEGER, &[STRING], INTEGER)),
@@ -379,13 +412,14 @@ static SYSUTILS: Rows = &[
     ("leftstr", routine(&utilities::LEFT, &[STRING, INT64], LONG)),
     ("rightstr", routine(&utilities::RIGHT, &[STRING, INT64], LONG)),
     ("quotedstr", routine(&utilities::QUOTE, &[STRING], LONG)),
-    ("stringreplace", routine(&utilities::REPLACE, &[STRING, STRING, STRING, TypeId::REPLACE_FLAGS], LONG)),
+    ("stringreplace", routine(&utilities::REPLACE, &[STRING, STRING, STRING, FLAGS], LONG)),
     ("comparestr", routine(&utilities::COMPARE_STR, &[STRING, STRING], INTEGER)),
     ("comparetext", routine(&utilities::COMPARE_TEXT, &[STRING, STRING], INTEGER)),
     ("ansicomparestr", routine(&utilities::COMPARE_STR, &[STRING, STRING], INTEGER)),
     ("ansicomparetext", routine(&utilities::COMPARE_TEXT, &[STRING, STRING], INTEGER)),
+    ("ansipos", routine(&strings::POS, &[STRING, STRING], INT64)),
     ("sametext", routine(&utilities::SAME_TEXT, &[STRING, STRING], BOOLEAN)),
-    ("charinset", function(2, 2, |parser, mut call| { let [member, set] = call.take(); parser.membership(member, set, call.span) })),
+    ("charinset", function(2, 2, |parser, call| parser.is_in_set(call))),
     ("sleep", routine(&crt::DELAY, &[INT64], NOTHING)),
     ("beep", procedure(0, 0, |parser, call| parser.ignore(call))),
     ("now", routine(&utilities::NOW, &[], REAL)),

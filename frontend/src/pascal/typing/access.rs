@@ -115,7 +115,8 @@ impl Parser<'_> {
         Ok(array.part(self.element(whole, subscripts, element, span), element, span))
     }
 
-    /// An element of a dynamic array, or a character of a long string or the zero at either end of it.
+    /// An element of a dynamic array, or a character of a long string or the zero at
+    /// either end of it.
     fn movable_element(
         &mut self,
         array: Operand,

@@ -8,6 +8,7 @@ use tercet_ir::{
     BinaryOperator, Diagnostic, Relation, Span, Type, UnaryOperator, Value, arithmetic,
 };
 use tercet_runtime::library::math;
+use tercet_runtime::library::pascal::utilities;
 use tercet_runtime::{from_real, to_real};
 
 use crate::parsing::{Parsed, Reported};
@@ -15,6 +16,9 @@ use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{Shape, TypeId};
 use crate::tree::{Connective, Expression, ExpressionKind};
+
+pub const NEEDS_PARENTHESES: &str =
+    "`and` and `or` bind tighter than comparisons: put each comparison in parentheses";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operator {
@@ -94,9 +98,7 @@ impl Parser<'_> {
             }
             _ => {
                 let help = match operator {
-                    And | Or | Xor => Some(
-                        "`and` and `or` bind tighter than comparisons: put each comparison in parentheses",
-                    ),
+                    And | Or | Xor => Some(NEEDS_PARENTHESES),
                     Quotient | Remainder if both(&|ty| types.is_number(ty)) => {
                         Some("`div` and `mod` take integers: `/` divides reals")
                     }
@@ -314,11 +316,7 @@ impl Parser<'_> {
     fn power(&mut self, base: Operand, exponent: Operand, span: Span) -> Operand {
         if self.types.is_integer(base.ty) && self.types.is_integer(exponent.ty) {
             let arguments = vec![self.built(base), self.built(exponent)];
-            let power = self.tree.call_routine(
-                &tercet_runtime::library::pascal::utilities::INTEGER_POWER,
-                arguments,
-                span,
-            );
+            let power = self.tree.call_routine(&utilities::INTEGER_POWER, arguments, span);
             return Operand::value(power, TypeId::INT64, span);
         }
         let arguments = vec![self.as_real(base, Type::F64), self.as_real(exponent, Type::F64)];

@@ -126,7 +126,8 @@ impl Parser<'_> {
                 self.has_members_of(value, element)
             }
             (Shape::OpenArray(element) | Shape::DynamicArray(element), Shape::List) => {
-                matches!(&value.form, Form::List(items) if items.iter().all(|(item, high)| high.is_none() && self.suits(item, element)))
+                let Form::List(items) = &value.form else { return false };
+                items.iter().all(|(item, high)| high.is_none() && self.suits(item, element))
             }
             (Shape::OpenArray(element), _)
             | (Shape::DynamicArray(element), Shape::Array { .. }) => {

@@ -272,7 +272,8 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// A value that suits a block type as one of that type, copied only if it is stored differently.
+    /// A value that suits a block type as one of that type, copied only if it is stored
+    /// differently.
     fn as_block(&mut self, mut value: Operand, ty: TypeId) -> Expression {
         if value.known().is_some() && self.types.is_string(ty) {
             value = self.as_string(value);

@@ -1,10 +1,13 @@
 //! The relational operators.
 
-use tercet_ir::{Relation, Span, Type, arithmetic};
+use std::cmp::Ordering;
+
+use tercet_ir::{Diagnostic, Relation, Span, Type, arithmetic};
 use tercet_runtime::library::pascal::strings;
 
+use super::arithmetic::NEEDS_PARENTHESES;
 use crate::parsing::Parsed;
-use crate::pascal::operand::Operand;
+use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{Shape, TypeId};
 use crate::tree::{Expression, ExpressionKind};
@@ -28,8 +31,12 @@ impl Parser<'_> {
                     .number(&left)
                     .zip(self.number(&right))
                     .map(|(left, right)| left.cmp(&right));
-                known =
-                    order.map(|order| arithmetic::compare(relation, Type::I64, order as i64, 0));
+                known = order.map(|order| holds(relation, order));
+                if let Some(truth) =
+                    self.foregone(relation, &left, &right).filter(|_| known.is_none())
+                {
+                    return Ok(self.assume(truth, [left, right], span));
+                }
                 let operands = self.compared_as(&left, &right);
                 (self.built(left), self.built(right), operands)
             }
@@ -44,8 +51,7 @@ impl Parser<'_> {
             _ if types.is_text(left.ty) && types.is_text(right.ty) => {
                 let order =
                     left.known_text().zip(right.known_text()).map(|(left, right)| left.cmp(&right));
-                known =
-                    order.map(|order| arithmetic::compare(relation, Type::I64, order as i64, 0));
+                known = order.map(|order| holds(relation, order));
                 (self.string_order(left, right, span), self.integer(0, span), Type::I64)
             }
             _ if types.is_set(left.ty) && types.is_set(right.ty) && !is_strict => {
@@ -68,7 +74,11 @@ impl Parser<'_> {
             (Shape::Record | Shape::Array { .. }, _) if are_alike() => {
                 return Err(self.misfit(&left, &right, Some("compare their parts one by one")));
             }
-            _ => return Err(self.misfit(&left, &right, None)),
+            _ => {
+                let is_chained =
+                    matches!(left.form, Form::Value(left) if self.tree[left].kind.is_condition());
+                return Err(self.misfit(&left, &right, is_chained.then_some(NEEDS_PARENTHESES)));
+            }
         };
         let test = self.tree.expression(
             ExpressionKind::Compare { relation, operands, left, right },
@@ -76,6 +86,36 @@ impl Parser<'_> {
             span,
         );
         Ok(self.boolean(test, known, span))
+    }
+
+    /// The result of comparing a subrange with a constant, if the subrange alone decides it.
+    fn foregone(&self, relation: Relation, left: &Operand, right: &Operand) -> Option<bool> {
+        let (variable, relation, constant) = match self.number(left) {
+            Some(constant) => (right, relation.mirrored(), constant),
+            None => (left, relation, self.number(right)?),
+        };
+        let Form::Place(place, _) = variable.form else { return None };
+        let range = self.types.ordinal(variable.ty).filter(|range| range.base == TypeId::INT64)?;
+        let is_subrange = (range.low, range.high) != self.machine(variable).range();
+        let [first, nearest, last] = [range.low, constant.clamp(range.low, range.high), range.high]
+            .map(|number| holds(relation, number.cmp(&constant)));
+        (is_subrange && !self.tree[place].may_write && first == nearest && nearest == last)
+            .then_some(first)
+    }
+
+    /// Free Pascal does not make such a comparison, although the variable may be out of its range.
+    fn assume(&mut self, truth: bool, sides: [Operand; 2], span: Span) -> Operand {
+        let warning = Diagnostic::warning(
+            span,
+            format!("this is always {truth}, given the range of the variable's type"),
+        );
+        self.report(
+            warning.with_help("to test for a value outside that range, declare it as `integer`"),
+        );
+        let mut sides = Vec::from(sides.map(|side| self.built(side)));
+        sides.retain(|&side| !self.tree[side].is_safe);
+        let result = self.tree.expression(ExpressionKind::Boolean(truth), Type::U8, span);
+        Operand::value(self.after(sides, result), TypeId::BOOLEAN, span)
     }
 
     /// The machine type in which two ordinals are compared.
@@ -123,4 +163,8 @@ impl Parser<'_> {
         let elements = self.elements(reference);
         self.after(elements.setup, elements.address)
     }
+}
+
+fn holds(relation: Relation, order: Ordering) -> bool {
+    arithmetic::compare(relation, Type::I64, order as i64, 0)
 }

@@ -8,6 +8,7 @@ mod assignment;
 mod calls;
 mod casts;
 mod comparison;
+mod membership;
 mod ownership;
 mod sets;
 mod strings;

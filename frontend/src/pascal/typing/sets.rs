@@ -8,12 +8,9 @@ use crate::parsing::{Parsed, Reported};
 use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{SMALL_SET, Shape, TypeId};
-use crate::tree::{Connective, Expression, ExpressionKind, Length, Subscript};
+use crate::tree::{Expression, ExpressionKind, Length, Subscript};
 
-const LAST_MEMBER: i128 = u8::MAX as i128;
-
-/// A constant set with more ranges than this is tested by its bits, not by comparing.
-const MOST_COMPARED: usize = 6;
+pub(super) const LAST_MEMBER: i128 = u8::MAX as i128;
 
 /// A constant set, as it is stored.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -26,7 +23,7 @@ impl Members {
         }
     }
 
-    fn ranges(self) -> Vec<(Value, Value)> {
+    pub(super) fn ranges(self) -> Vec<(Value, Value)> {
         let mut ranges: Vec<(Value, Value)> = Vec::new();
         for member in (0..=LAST_MEMBER as Value)
             .filter(|&member| self.0[member as usize / 8] >> (member % 8) & 1 == 1)
@@ -46,7 +43,7 @@ impl Members {
 
 impl Parser<'_> {
     /// The type of a set's members, unless it is an empty constant, whose members may be any.
-    fn member_type(&self, set: &Operand) -> Option<TypeId> {
+    pub(super) fn member_type(&self, set: &Operand) -> Option<TypeId> {
         match (&set.form, self.shape(set)) {
             (Form::List(items), _) => items.first().map(|(first, _)| first.ty),
             (Form::Set(members), _) if *members == Members::default() => None,
@@ -88,7 +85,11 @@ impl Parser<'_> {
         })
     }
 
-    fn check_members(&mut self, items: &[(Operand, Option<Operand>)], like: TypeId) -> Parsed<()> {
+    pub(super) fn check_members(
+        &mut self,
+        items: &[(Operand, Option<Operand>)],
+        like: TypeId,
+    ) -> Parsed<()> {
         for member in items.iter().flat_map(|(low, high)| [low].into_iter().chain(high)) {
             self.require_ordinal(member)?;
             self.require(member, self.types.base(like).unwrap_or(like))?;
@@ -115,7 +116,10 @@ impl Parser<'_> {
         (members, is_whole)
     }
 
-    fn known_range(&self, (low, high): &(Operand, Option<Operand>)) -> Option<(i128, i128)> {
+    pub(super) fn known_range(
+        &self,
+        (low, high): &(Operand, Option<Operand>),
+    ) -> Option<(i128, i128)> {
         self.number(low).zip(self.number(high.as_ref().unwrap_or(low)))
     }
 
@@ -199,7 +203,8 @@ impl Parser<'_> {
         self.as_set(Operand::value(large, TypeId::LARGE_SET, span), ty)
     }
 
-    /// A word with one bit set or cleared. A shift counts modulo the width, so any member will do as the bit.
+    /// A word with one bit set or cleared. A shift counts modulo the width, so any
+    /// member will do as the bit.
     fn with_bit(&mut self, word: Expression, member: Expression, is_set: bool) -> Expression {
         let span = self.tree[member].span;
         let one = self.integer(1, span);
@@ -220,7 +225,7 @@ impl Parser<'_> {
     }
 
     /// The word of a set that has a member's bit. Only the member's low byte counts.
-    fn word_for(&mut self, set: Expression, member: Expression) -> Expression {
+    pub(super) fn word_for(&mut self, set: Expression, member: Expression) -> Expression {
         if self.tree[set].ty != Type::Block {
             return set;
         }
@@ -289,7 +294,7 @@ impl Parser<'_> {
             Operator::Multiply => {
                 (&sets::INTERSECTION, BinaryOperator::BitAnd, |left, right| left & right)
             }
-            _ => (&sets::SYMMETRIC_DIFFERENCE, BinaryOperator::BitXor, |left, right| left ^ right),
+            _ => (&sets::EITHER, BinaryOperator::BitXor, |left, right| left ^ right),
         };
         if let ((left, true), (right, true)) =
             (self.known_members(&left), self.known_members(&right))
@@ -360,114 +365,6 @@ impl Parser<'_> {
         };
         let strays = self.compute(BinaryOperator::BitAnd, left, right, Type::U32);
         Ok(self.test_with(strays, Relation::Equal, 0))
-    }
-
-    /// `member in set`
-    pub fn membership(&mut self, member: Operand, set: Operand, span: Span) -> Parsed<Operand> {
-        let range = self.require_ordinal(&member)?;
-        match &set.form {
-            Form::List(items) => self.check_members(items, member.ty)?,
-            _ if !self.types.is_set(set.ty) => return Err(self.mismatch(&set, "a set after `in`")),
-            _ => self.require(
-                &member,
-                self.member_type(&set).and_then(|ty| self.types.base(ty)).unwrap_or(range.base),
-            )?,
-        }
-        let (member, is_constant) = (self.built(member), self.known_members(&set).1);
-        let ranges: Option<Vec<_>> = match set.form {
-            Form::List(ref items)
-                if items.len() <= MOST_COMPARED || !is_constant || self.has_outliers(items) =>
-            {
-                Some(
-                    items
-                        .iter()
-                        .cloned()
-                        .map(|(low, high)| (self.built(low), high.map(|high| self.built(high))))
-                        .collect(),
-                )
-            }
-            Form::Set(members) if members.ranges().len() <= MOST_COMPARED => {
-                let ranges = members.ranges().into_iter();
-                Some(
-                    ranges
-                        .map(|(low, high)| {
-                            (
-                                self.integer(low, set.span),
-                                (low < high).then(|| self.integer(high, set.span)),
-                            )
-                        })
-                        .collect(),
-                )
-            }
-            _ => None,
-        };
-        let test = match ranges {
-            Some(ranges) => self.is_among(member, ranges),
-            None => {
-                let set = self.built(set);
-                self.has_member(set, member)
-            }
-        };
-        Ok(Operand::value(test, TypeId::BOOLEAN, span))
-    }
-
-    /// Whether a list has constants that no set could hold.
-    fn has_outliers(&self, items: &[(Operand, Option<Operand>)]) -> bool {
-        items
-            .iter()
-            .filter_map(|item| self.known_range(item))
-            .any(|(low, high)| low < 0 || high > LAST_MEMBER)
-    }
-
-    fn is_among(
-        &mut self,
-        member: Expression,
-        ranges: Vec<(Expression, Option<Expression>)>,
-    ) -> Expression {
-        let may_change = ranges.iter().any(|&(low, high)| {
-            self.tree[low].may_write || self.tree[high.unwrap_or(low)].may_write
-        });
-        let (mut next, again) = if may_change { self.kept(member) } else { self.twice(member) };
-        let mut found = None;
-        for (low, high) in ranges {
-            let relation = if high.is_some() { Relation::GreaterOrEqual } else { Relation::Equal };
-            let mut test = self.test(std::mem::replace(&mut next, again), relation, low, Type::I64);
-            if let Some(high) = high {
-                let below = self.test(again, Relation::LessOrEqual, high, Type::I64);
-                test = self.connect(Connective::And, test, below);
-            }
-            found = Some(found.map_or(test, |earlier| self.connect(Connective::Or, earlier, test)));
-        }
-        found.unwrap_or_else(|| {
-            let never = self.tree.expression(
-                ExpressionKind::Boolean(false),
-                Type::U8,
-                self.tree[member].span,
-            );
-            self.after([next], never)
-        })
-    }
-
-    pub fn has_member(&mut self, set: Expression, member: Expression) -> Expression {
-        let last = if self.tree[set].ty == Type::Block { LAST_MEMBER } else { SMALL_SET - 1 };
-        let (mut first, again) =
-            if self.tree[set].may_write { self.kept(member) } else { self.twice(member) };
-        let mut inside = None;
-        if self.tree[member].ty != Type::U8 || last < LAST_MEMBER {
-            let last = self.integer(last as Value, self.tree[member].span);
-            inside = Some(self.test(
-                std::mem::replace(&mut first, again),
-                Relation::LessOrEqual,
-                last,
-                Type::U64,
-            ));
-        }
-        let set = self.after((first != again).then_some(first), set);
-        let word = self.word_for(set, again);
-        let shifted = self.compute(BinaryOperator::ShiftRight, word, again, Type::U32);
-        let bit = self.compute_with(BinaryOperator::BitAnd, shifted, 1, Type::U32);
-        let is_set = self.test_with(bit, Relation::NotEqual, 0);
-        inside.map_or(is_set, |inside| self.connect(Connective::And, inside, is_set))
     }
 
     /// The type of the members of a set variable.

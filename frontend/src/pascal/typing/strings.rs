@@ -179,7 +179,7 @@ impl Parser<'_> {
             (_, &Dereference(pointer)) => (reference, pointer),
             _ => return false,
         };
-        matches!((&self.tree[one].kind, &self.tree[other].kind), (Variable(one), Variable(other)) if one == other)
+        self.variable_in(one).is_some() && self.variable_in(one) == self.variable_in(other)
     }
 
     /// Fills an array of characters from a string.
@@ -196,7 +196,8 @@ impl Parser<'_> {
         self.tree.call_routine(&strings::TO_ARRAY, arguments, span)
     }
 
-    /// `left + right`, which is long if either is. Under `{$H+}`, so is any without a short variable.
+    /// `left + right`, which is long if either is. Under `{$H+}`, so is any without a
+    /// short variable.
     pub fn join(&mut self, mut left: Operand, right: Operand, span: Span) -> Operand {
         if let Some(end) = right.known_text() {
             if left.known().is_some() {

@@ -35,16 +35,19 @@ routines! {
         })
     };
     /// `floattostrf(target, capacity, real, style, digits, decimals)`
-    FLOAT_TO_STR_F "floattostrf" (I64, U8, F64, U8, I32, I32) -> Void, WritesMemory, |machine, arguments| {
-        produce(machine, arguments, |_, out| {
-            let style = STYLES[arguments[3] as usize % STYLES.len()];
-            styled(to_real(arguments[2]), style, arguments[4], arguments[5], out);
-            Ok(())
-        })
-    };
+    FLOAT_TO_STR_F "floattostrf" (I64, U8, F64, U8, I32, I32) -> Void, WritesMemory,
+        |machine, arguments| {
+            produce(machine, arguments, |_, out| {
+                let style = STYLES[arguments[3] as usize % STYLES.len()];
+                styled(to_real(arguments[2]), style, arguments[4], arguments[5], out);
+                Ok(())
+            })
+        };
     /// `formatfloat(target, capacity, picture, real)`
     FORMAT_FLOAT "formatfloat" (I64, U8, I64, F64) -> Void, WritesMemory, |machine, arguments| {
-        produce(machine, arguments, |memory, out| pictured(to_real(arguments[3]), text(memory, arguments[2])?, out))
+        produce(machine, arguments, |memory, out| {
+            pictured(to_real(arguments[3]), text(memory, arguments[2])?, out)
+        })
     };
     /// `inttohex(target, capacity, integer, digits)`
     HEXADECIMAL "inttohex" (I64, U8, U64, U8) -> Void, WritesMemory, |machine, arguments| {
@@ -58,7 +61,11 @@ routines! {
         produce(machine, arguments, |_, out| {
             let (integer, bits) = (arguments[2] as u64, arguments[4].min(4) as u32);
             let digit = |place: u32| integer.checked_shr(place * bits).unwrap_or(0) % (1 << bits);
-            out.extend((0..arguments[3] as u32).rev().map(|place| b"0123456789ABCDEF"[digit(place) as usize]));
+            out.extend(
+                (0..arguments[3] as u32)
+                    .rev()
+                    .map(|place| b"0123456789ABCDEF"[digit(place) as usize]),
+            );
             Ok(())
         })
     };

@@ -22,7 +22,9 @@ routines! {
         read_word(machine, arguments, "an integer", |_, word| Ok(integer_or_zero(word, true)))
     };
     READ_UNSIGNED "read_unsigned" () .. -> U64, External, |machine, arguments| {
-        read_word(machine, arguments, "an integer without a sign", |_, word| Ok(integer_or_zero(word, false)))
+        read_word(machine, arguments, "an integer without a sign", |_, word| {
+            Ok(integer_or_zero(word, false))
+        })
     };
     READ_REAL "read_real" () .. -> F64, External, |machine, arguments| {
         read_word(machine, arguments, "a number", |_, word| Ok(number::real(word)))
@@ -30,7 +32,9 @@ routines! {
     /// `read_enumeration(names)`
     READ_ENUMERATION "read_enumeration" (Address) .. -> I32, ReadsMemory, |machine, arguments| {
         read_word(machine, &arguments[1..], "a name of this enumeration", |machine, word| {
-            let found = number::member(&machine.memory, arguments[0], |_, name| name.eq_ignore_ascii_case(word))?;
+            let found = number::member(&machine.memory, arguments[0], |_, name| {
+                name.eq_ignore_ascii_case(word)
+            })?;
             Ok(found.map(|(value, _)| value).ok_or(1))
         })
     };

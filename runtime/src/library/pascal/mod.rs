@@ -4,6 +4,7 @@ use super::Table;
 use crate::{Stop, Value};
 
 /// Defines a file's routines and its table of them. A `..` after the parameters allows more.
+/// Nothing ever matches `$more`: a repetition must have a variable in it to be repeated.
 macro_rules! routines {
     ($(
         $(#[$comment:meta])*

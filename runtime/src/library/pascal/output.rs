@@ -19,17 +19,31 @@ routines! {
     };
     WRITE_STRING "write_string" (I64) .. -> Void, ReadsMemory, |machine, arguments| {
         let text = text(&machine.memory, arguments[0])?;
-        write_padded(&mut machine.console, &mut machine.library.pascal.screen, text, arguments.get(1))
+        write_padded(
+            &mut machine.console,
+            &mut machine.library.pascal.screen,
+            text,
+            arguments.get(1),
+        )
     };
-    WRITE_UNSIGNED "write_unsigned" (U64) .. -> Void, External, |machine, arguments| write(machine, arguments, unsigned);
-    WRITE_BOOLEAN "write_boolean" (U8) .. -> Void, External, |machine, arguments| write(machine, arguments, boolean);
-    WRITE_SINGLE "write_single" (F32) .. -> Void, External, |machine, arguments| write(machine, arguments, single);
-    WRITE_REAL "write_real" (F64) .. -> Void, External, |machine, arguments| write(machine, arguments, double);
-    WRITE_EXTENDED "write_extended" (F64) .. -> Void, External, |machine, arguments| write(machine, arguments, extended);
+    WRITE_UNSIGNED "write_unsigned" (U64) .. -> Void, External, |machine, arguments| {
+        write(machine, arguments, unsigned)
+    };
+    WRITE_BOOLEAN "write_boolean" (U8) .. -> Void, External, |machine, arguments| {
+        write(machine, arguments, boolean)
+    };
+    WRITE_SINGLE "write_single" (F32) .. -> Void, External, |machine, arguments| {
+        write(machine, arguments, single)
+    };
+    WRITE_REAL "write_real" (F64) .. -> Void, External, |machine, arguments| {
+        write(machine, arguments, double)
+    };
+    WRITE_EXTENDED "write_extended" (F64) .. -> Void, External, |machine, arguments| {
+        write(machine, arguments, extended)
+    };
     /// `write_enumeration(value, names)`
-    WRITE_ENUMERATION "write_enumeration" (I32, Address) .. -> Void, ReadsMemory, |machine, arguments| {
-        write(machine, arguments, enumeration)
-    };
+    WRITE_ENUMERATION "write_enumeration" (I32, Address) .. -> Void, ReadsMemory,
+        |machine, arguments| write(machine, arguments, enumeration);
     /// Writes a string to standard error.
     WRITE_ERROR "write_error" (I64) -> Void, ReadsMemory, |machine, arguments| {
         machine.console.write_error(text(&machine.memory, arguments[0])?)?;
@@ -40,17 +54,32 @@ routines! {
         Ok(0)
     };
 
-    STR_INTEGER "str_integer" (I64, U8, I64) .. -> Void, WritesMemory, |machine, arguments| store(machine, arguments, integer);
-    STR_UNSIGNED "str_unsigned" (I64, U8, U64) .. -> Void, WritesMemory, |machine, arguments| store(machine, arguments, unsigned);
-    STR_CHAR "str_char" (I64, U8, U8) .. -> Void, WritesMemory, |machine, arguments| store(machine, arguments, character);
-    STR_STRING "str_string" (I64, U8, I64) .. -> Void, WritesMemory, |machine, arguments| store(machine, arguments, string);
-    STR_BOOLEAN "str_boolean" (I64, U8, U8) .. -> Void, WritesMemory, |machine, arguments| store(machine, arguments, boolean);
-    STR_SINGLE "str_single" (I64, U8, F32) .. -> Void, WritesMemory, |machine, arguments| store(machine, arguments, single);
-    STR_REAL "str_real" (I64, U8, F64) .. -> Void, WritesMemory, |machine, arguments| store(machine, arguments, double);
-    STR_EXTENDED "str_extended" (I64, U8, F64) .. -> Void, WritesMemory, |machine, arguments| store(machine, arguments, extended);
-    STR_ENUMERATION "str_enumeration" (I64, U8, I32, Address) .. -> Void, WritesMemory, |machine, arguments| {
-        store(machine, arguments, enumeration)
+    STR_INTEGER "str_integer" (I64, U8, I64) .. -> Void, WritesMemory, |machine, arguments| {
+        store(machine, arguments, integer)
     };
+    STR_UNSIGNED "str_unsigned" (I64, U8, U64) .. -> Void, WritesMemory, |machine, arguments| {
+        store(machine, arguments, unsigned)
+    };
+    STR_CHAR "str_char" (I64, U8, U8) .. -> Void, WritesMemory, |machine, arguments| {
+        store(machine, arguments, character)
+    };
+    STR_STRING "str_string" (I64, U8, I64) .. -> Void, WritesMemory, |machine, arguments| {
+        store(machine, arguments, string)
+    };
+    STR_BOOLEAN "str_boolean" (I64, U8, U8) .. -> Void, WritesMemory, |machine, arguments| {
+        store(machine, arguments, boolean)
+    };
+    STR_SINGLE "str_single" (I64, U8, F32) .. -> Void, WritesMemory, |machine, arguments| {
+        store(machine, arguments, single)
+    };
+    STR_REAL "str_real" (I64, U8, F64) .. -> Void, WritesMemory, |machine, arguments| {
+        store(machine, arguments, double)
+    };
+    STR_EXTENDED "str_extended" (I64, U8, F64) .. -> Void, WritesMemory, |machine, arguments| {
+        store(machine, arguments, extended)
+    };
+    STR_ENUMERATION "str_enumeration" (I64, U8, I32, Address) .. -> Void, WritesMemory,
+        |machine, arguments| store(machine, arguments, enumeration);
 }
 
 /// Puts the text of a value, which the arguments start with, into an empty buffer.

@@ -1,4 +1,5 @@
-//! `random`: the Mersenne Twister, scaled as Free Pascal does, so that a seed gives the same numbers.
+//! `random`: the Mersenne Twister, scaled as Free Pascal does, so that a seed gives the
+//! same numbers.
 //!
 //! Every routine takes the address of `randseed` first.
 

@@ -89,11 +89,14 @@ impl Decimal {
         if !self.digits[cut..self.length].starts_with(b"49") {
             return false;
         }
-        // The zeros that a carry left at the end do not count as digits.
+        // Zeros at the end count as digits only if they were cut from more, or end a whole number.
         let exact = Decimal::with_digits(self.magnitude, Some(2 * Precision::DOUBLE.mantissa));
         let digits = &self.digits[..self.length];
         let was_cut = exact.significant().len() > digits.len() && exact.digits.starts_with(digits);
-        let digits = if was_cut { digits } else { self.significant() };
+        let whole =
+            if exact.significant() == self.significant() { self.point.max(0) as usize } else { 0 };
+        let length = if was_cut { digits.len() } else { self.significant().len().max(whole) };
+        let digits = &digits[..length.min(digits.len())];
         matches!(&digits[cut..], [_, nines @ .., b'8' | b'9', _]
             if !nines.is_empty() && nines.iter().all(|&digit| digit == b'9'))
     }
@@ -114,7 +117,8 @@ impl Decimal {
         }
     }
 
-    /// Writes `count` digits, with the point after the first. Gives the exponent that goes with them.
+    /// Writes `count` digits, with the point after the first. Gives the exponent that
+    /// goes with them.
     pub fn write_mantissa(self, count: i32, out: &mut Vec<u8>) -> i32 {
         let rounded = self.rounded(count);
         Decimal { point: 1, ..rounded }.write_fixed(count - 1, out);
@@ -136,7 +140,8 @@ pub fn special(real: f64) -> Option<&'static [u8]> {
     }
 }
 
-/// Writes `real:width:decimals` into an empty buffer, where `format` has as many of the two as were given.
+/// Writes `real:width:decimals` into an empty buffer, where `format` has as many of the
+/// two as were given.
 pub fn write(real: f64, precision: Precision, format: &[Value], out: &mut Vec<u8>) {
     // The sign, the point, the `E`, and the exponent with its sign.
     let frame = 4 + precision.exponent;

@@ -1,4 +1,5 @@
-//! Sets of up to 256 members, with a bit for each. Sets of up to 32 are integers, and need no routine.
+//! Sets of up to 256 members, with a bit for each. Sets of up to 32 are integers, and
+//! need no routine.
 
 use super::Outcome;
 use crate::{Fault, Machine, Memory, Value};
@@ -10,15 +11,12 @@ routines! {
     UNION "set_union" (Address, Address, Address) -> Void, WritesMemory, |machine, arguments| {
         combine(machine, arguments, |left, right| left | right)
     };
-    INTERSECTION "set_intersection" (Address, Address, Address) -> Void, WritesMemory, |machine, arguments| {
-        combine(machine, arguments, |left, right| left & right)
-    };
-    DIFFERENCE "set_difference" (Address, Address, Address) -> Void, WritesMemory, |machine, arguments| {
-        combine(machine, arguments, |left, right| left & !right)
-    };
-    SYMMETRIC_DIFFERENCE "set_symmetric_difference" (Address, Address, Address) -> Void, WritesMemory, |machine, arguments| {
-        combine(machine, arguments, |left, right| left ^ right)
-    };
+    INTERSECTION "set_intersection" (Address, Address, Address) -> Void, WritesMemory,
+        |machine, arguments| combine(machine, arguments, |left, right| left & right);
+    DIFFERENCE "set_difference" (Address, Address, Address) -> Void, WritesMemory,
+        |machine, arguments| combine(machine, arguments, |left, right| left & !right);
+    EITHER "set_either" (Address, Address, Address) -> Void, WritesMemory,
+        |machine, arguments| combine(machine, arguments, |left, right| left ^ right);
     EQUAL "set_equal" (Address, Address) -> U8, ReadsMemory, |machine, arguments| {
         Ok((load(&machine.memory, arguments[0])? == load(&machine.memory, arguments[1])?).into())
     };
@@ -29,13 +27,14 @@ routines! {
         is_subset(&machine.memory, arguments[1], arguments[0])
     };
     /// `set_include_range(set, low, high)`
-    INCLUDE_RANGE "set_include_range" (Address, I64, I64) -> Void, WritesMemory, |machine, arguments| {
-        let set = machine.memory.bytes_mut(arguments[0], SIZE as u64)?;
-        for member in arguments[1].max(0)..=arguments[2].min(u8::MAX.into()) {
-            set[member as usize / 8] |= 1 << (member % 8);
-        }
-        Ok(0)
-    };
+    INCLUDE_RANGE "set_include_range" (Address, I64, I64) -> Void, WritesMemory,
+        |machine, arguments| {
+            let set = machine.memory.bytes_mut(arguments[0], SIZE as u64)?;
+            for member in arguments[1].max(0)..=arguments[2].min(u8::MAX.into()) {
+                set[member as usize / 8] |= 1 << (member % 8);
+            }
+            Ok(0)
+        };
 }
 
 #[inline]

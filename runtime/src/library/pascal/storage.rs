@@ -1,7 +1,8 @@
 //! The heap: `new` and `dispose`, dynamic arrays, and the values that own heap blocks.
 //!
 //! A long string owns its block, so copying it copies the block. Dynamic arrays share theirs, and
-//! count the sharers. A value that holds either comes with a *map*, which says where in it they are.
+//! count the sharers. A value that holds either comes with a *map*, which says where in
+//! it they are.
 
 use super::strings::resize_long;
 use super::{Outcome, strings};
@@ -9,7 +10,9 @@ use crate::{Fault, Machine, Memory, Type, Value};
 
 routines! {
     /// `new(size)`
-    NEW "new" (U64) -> Address, External, |machine, arguments| Ok(allocate(machine, arguments[0] as u64)?);
+    NEW "new" (U64) -> Address, External, |machine, arguments| {
+        Ok(allocate(machine, arguments[0] as u64)?)
+    };
     /// `dispose(pointer)`
     DISPOSE "dispose" (Address) -> Void, WritesMemory, |machine, arguments| {
         if arguments[0] != 0 {
@@ -18,47 +21,64 @@ routines! {
         Ok(0)
     };
     /// `copy_owned(to, from, size, map)`, and perhaps how many such values there are.
-    COPY_OWNED "copy_owned" (Address, Address, U32, Address) .. -> Void, WritesMemory, |machine, arguments| {
-        let count = arguments.get(4).map_or(1, |&count| count as u32);
-        let values = Values { count: count.into(), size: arguments[2] as u64, map: arguments[3] };
-        copy_values(machine, arguments[0], arguments[1], values)?;
-        Ok(0)
-    };
+    COPY_OWNED "copy_owned" (Address, Address, U32, Address) .. -> Void, WritesMemory,
+        |machine, arguments| {
+            let count = arguments.get(4).map_or(1, |&count| count as u32);
+            let values =
+                Values { count: count.into(), size: arguments[2] as u64, map: arguments[3] };
+            copy_values(machine, arguments[0], arguments[1], values)?;
+            Ok(0)
+        };
     /// `release(value, map)`, which leaves its strings and arrays empty.
     RELEASE "release" (Address, Address) -> Void, WritesMemory, |machine, arguments| {
-        let taken = take_handles(machine, arguments[0], Values { count: 1, size: 0, map: arguments[1] })?;
+        let taken =
+            take_handles(machine, arguments[0], Values { count: 1, size: 0, map: arguments[1] })?;
         release(machine, taken)?;
         Ok(0)
     };
     /// `set_array_length(array, size, map, length)`: the size and map are an element's.
     /// Three more such arguments set the length of each element in turn, and so on.
-    SET_LENGTH "set_array_length" (Address, U32, Address, I64) .. -> Void, WritesMemory, set_lengths;
+    SET_LENGTH "set_array_length" (Address, U32, Address, I64) .. -> Void, WritesMemory,
+        set_lengths;
     /// `copy_array(array, size, map, from, count)` makes it a new array of these elements.
     /// An index and a count may follow, to take only some of them.
-    COPY_ARRAY "copy_array" (Address, U32, Address, Address, U32) .. -> Void, WritesMemory, |machine, arguments| {
-        let (index, count) = (arguments.get(5).map_or(0, |&index| index), arguments.get(6).map_or(Value::MAX, |&count| count));
-        let [start, end] = [index, index.saturating_add(count.max(0))].map(|end| end.clamp(0, arguments[4]) as u64);
-        let elements = Values { count: end - start, size: arguments[1] as u64, map: arguments[2] };
-        let from = arguments[3].wrapping_add((start * elements.size) as Value);
-        replace_array(machine, arguments[0], elements, &[(from, elements.count)])?;
-        Ok(0)
-    };
-    /// `splice_array(array, size, map, index, removed, from, count)` replaces some of its elements by others.
-    SPLICE "splice_array" (Address, U32, Address, I64, I64, Address, U32) -> Void, WritesMemory, |machine, arguments| {
-        let (Handle { data, length }, size) = (Handle::load(&machine.memory, arguments[0])?, arguments[1] as u64);
-        let [start, end] = [0, arguments[4].max(0)].map(|more| arguments[3].saturating_add(more).clamp(0, length as Value) as u64);
-        let pieces = [(data, start), (arguments[5], arguments[6] as u64), (data.wrapping_add((end * size) as Value), length - end)];
-        let elements = Values { count: pieces.iter().map(|&(_, count)| count).sum(), size, map: arguments[2] };
-        replace_array(machine, arguments[0], elements, &pieces)?;
-        Ok(0)
-    };
-    /// `fillchar(address, count, byte)`
-    FILL "fillchar" (Address, I64, U8) -> Void, WritesMemory, |machine, arguments| {
-        if arguments[1] > 0 {
-            machine.memory.bytes_mut(arguments[0], arguments[1] as u64)?.fill(arguments[2] as u8);
-        }
-        Ok(0)
-    };
+    COPY_ARRAY "copy_array" (Address, U32, Address, Address, U32) .. -> Void, WritesMemory,
+        |machine, arguments| {
+            let (index, count) = (
+                arguments.get(5).map_or(0, |&index| index),
+                arguments.get(6).map_or(Value::MAX, |&count| count),
+            );
+            let [start, end] = [index, index.saturating_add(count.max(0))]
+                .map(|end| end.clamp(0, arguments[4]) as u64);
+            let elements =
+                Values { count: end - start, size: arguments[1] as u64, map: arguments[2] };
+            let from = arguments[3].wrapping_add((start * elements.size) as Value);
+            replace_array(machine, arguments[0], elements, &[(from, elements.count)])?;
+            Ok(0)
+        };
+    /// `splice_array(array, size, map, index, removed, from, count)` replaces some of
+    /// its elements by others.
+    SPLICE "splice_array" (Address, U32, Address, I64, I64, Address, U32) -> Void, WritesMemory,
+        |machine, arguments| {
+            let (Handle { data, length }, size) =
+                (Handle::load(&machine.memory, arguments[0])?, arguments[1] as u64);
+            let [start, end] = [0, arguments[4].max(0)]
+                .map(|more| arguments[3].saturating_add(more).clamp(0, length as Value) as u64);
+            let pieces = [
+                (data, start),
+                (arguments[5], arguments[6] as u64),
+                (data.wrapping_add((end * size) as Value), length - end),
+            ];
+            let elements = Values {
+                count: pieces.iter().map(|&(_, count)| count).sum(),
+                size,
+                map: arguments[2],
+            };
+            replace_array(machine, arguments[0], elements, &pieces)?;
+            Ok(0)
+        };
+    /// `fill(address, count, value, size)` stores a value of that size so many times.
+    FILL "fill" (Address, I64, U32, U8) -> Void, WritesMemory, fill;
     /// `move_bytes(from, to, count)`
     MOVE "move_bytes" (Address, Address, I64) -> Void, WritesMemory, |machine, arguments| {
         if arguments[2] > 0 {
@@ -303,4 +323,18 @@ fn replace_array(
 fn block_size(elements: Values) -> Result<u64, Fault> {
     let count = u32::try_from(elements.count).map_err(|_| Fault::MemoryLimit)?;
     Ok(u64::from(count) * elements.size + HEADER as u64)
+}
+
+fn fill(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
+    let value = (arguments[2] as u32).to_le_bytes();
+    let value = &value[..(arguments[3] as usize).clamp(1, value.len())];
+    if let Ok(count @ 1..) = u64::try_from(arguments[1]) {
+        let bytes =
+            machine.memory.bytes_mut(arguments[0], count.saturating_mul(value.len() as u64))?;
+        match *value {
+            [byte] => bytes.fill(byte),
+            _ => bytes.chunks_exact_mut(value.len()).for_each(|unit| unit.copy_from_slice(value)),
+        }
+    }
+    Ok(0)
 }

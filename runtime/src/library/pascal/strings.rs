@@ -43,7 +43,8 @@ routines! {
     };
     /// `pos(wanted, text)`, and perhaps the index to start from.
     POS "pos" (I64, I64) .. -> I64, ReadsMemory, |machine, arguments| {
-        let (wanted, whole) = (text(&machine.memory, arguments[0])?, text(&machine.memory, arguments[1])?);
+        let (wanted, whole) =
+            (text(&machine.memory, arguments[0])?, text(&machine.memory, arguments[1])?);
         let from = arguments.get(2).copied().unwrap_or(1);
         let found = find(part(whole, from, Value::MAX), wanted).filter(|_| from >= 1);
         Ok(found.map_or(0, |index| index as Value + from))
@@ -52,7 +53,8 @@ routines! {
     INSERT "insert" (I64, U8, I64, I64) -> Void, WritesMemory, |machine, arguments| {
         produce(machine, arguments, |memory, out| {
             let old = text(memory, arguments[0])?;
-            let (before, after) = old.split_at(arguments[3].clamp(1, old.len() as Value + 1) as usize - 1);
+            let (before, after) =
+                old.split_at(arguments[3].clamp(1, old.len() as Value + 1) as usize - 1);
             for piece in [before, text(memory, arguments[2])?, after] {
                 out.extend_from_slice(piece);
             }
@@ -75,13 +77,14 @@ routines! {
         Ok(0)
     };
     /// `string_of_array(target, capacity, array, length, ends_at_zero)`
-    FROM_ARRAY "string_of_array" (I64, U8, Address, U32, U8) -> Void, WritesMemory, |machine, arguments| {
-        produce(machine, arguments, |memory, out| {
-            let characters = memory.bytes(arguments[2], arguments[3] as u64)?;
-            out.extend(characters.iter().take_while(|&&byte| byte != 0 || arguments[4] == 0));
-            Ok(())
-        })
-    };
+    FROM_ARRAY "string_of_array" (I64, U8, Address, U32, U8) -> Void, WritesMemory,
+        |machine, arguments| {
+            produce(machine, arguments, |memory, out| {
+                let characters = memory.bytes(arguments[2], arguments[3] as u64)?;
+                out.extend(characters.iter().take_while(|&&byte| byte != 0 || arguments[4] == 0));
+                Ok(())
+            })
+        };
     /// `array_of_string(array, length, source)`, which fills the rest with zeros.
     TO_ARRAY "array_of_string" (Address, U32, I64) -> Void, WritesMemory, |machine, arguments| {
         let mut characters = text(&machine.memory, arguments[2])?.to_vec();
@@ -91,10 +94,14 @@ routines! {
         Ok(0)
     };
     UPPER_CASE "uppercase" (I64, U8, I64) -> Void, WritesMemory, |machine, arguments| {
-        transform(machine, arguments, |text, out| out.extend(text.iter().map(u8::to_ascii_uppercase)))
+        transform(machine, arguments, |text, out| {
+            out.extend(text.iter().map(u8::to_ascii_uppercase))
+        })
     };
     LOWER_CASE "lowercase" (I64, U8, I64) -> Void, WritesMemory, |machine, arguments| {
-        transform(machine, arguments, |text, out| out.extend(text.iter().map(u8::to_ascii_lowercase)))
+        transform(machine, arguments, |text, out| {
+            out.extend(text.iter().map(u8::to_ascii_lowercase))
+        })
     };
 }
 

@@ -1,4 +1,5 @@
-//! The commonest routines of `sysutils`, `strutils` and `math`, apart from those that format numbers.
+//! The commonest routines of `sysutils`, `strutils` and `math`, apart from those that
+//! format numbers.
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -6,11 +7,20 @@ use super::Outcome;
 use super::input::misfit;
 use super::number::{self, Reading};
 use super::strings::{check_length, find, part, produce, text, transform};
-use crate::{Fault, Machine, Value, from_real, to_real};
+use crate::{Fault, Machine, Type, Value, from_real, to_real};
 
 // The members of the set of flags that `stringreplace` takes.
 const REPLACES_ALL: Value = 1;
 const IGNORES_CASE: Value = 2;
+
+/// What `summarise` makes of some numbers.
+#[derive(Clone, Copy)]
+pub enum Summary {
+    Sum,
+    Mean,
+    Least,
+    Greatest,
+}
 
 routines! {
     TRIM "trim" (I64, U8, I64) -> Void, WritesMemory, |machine, arguments| {
@@ -23,7 +33,9 @@ routines! {
         transform(machine, arguments, |text, out| out.extend_from_slice(trim_end(text)))
     };
     LEFT "leftstr" (I64, U8, I64, I64) -> Void, WritesMemory, |machine, arguments| {
-        transform(machine, arguments, |text, out| out.extend_from_slice(part(text, 1, arguments[3])))
+        transform(machine, arguments, |text, out| {
+            out.extend_from_slice(part(text, 1, arguments[3]))
+        })
     };
     RIGHT "rightstr" (I64, U8, I64, I64) -> Void, WritesMemory, |machine, arguments| {
         transform(machine, arguments, |text, out| {
@@ -71,17 +83,33 @@ routines! {
         Ok(arguments[1].try_into().map_or(0, |exponent| arguments[0].wrapping_pow(exponent)))
     };
     /// `logn(base, real)`
-    LOGARITHM "logn" (F64, F64) -> F64, Pure, |_, arguments| Ok(from_real(to_real(arguments[1]).log(to_real(arguments[0]))));
-    RADIANS "degtorad" (F64) -> F64, Pure, |_, arguments| Ok(from_real(to_real(arguments[0]).to_radians()));
-    DEGREES "radtodeg" (F64) -> F64, Pure, |_, arguments| Ok(from_real(to_real(arguments[0]).to_degrees()));
+    LOGARITHM "logn" (F64, F64) -> F64, Pure, |_, arguments| {
+        Ok(from_real(to_real(arguments[1]).log(to_real(arguments[0]))))
+    };
+    RADIANS "degtorad" (F64) -> F64, Pure, |_, arguments| {
+        Ok(from_real(to_real(arguments[0]).to_radians()))
+    };
+    DEGREES "radtodeg" (F64) -> F64, Pure, |_, arguments| {
+        Ok(from_real(to_real(arguments[0]).to_degrees()))
+    };
     /// `roundto(real, exponent)`: to a multiple of ten to that power.
     ROUND_TO "roundto" (F64, I8) -> F64, Pure, |_, arguments| {
         let (real, scale) = (to_real(arguments[0]), 10f64.powi(arguments[1].abs() as i32));
-        let rounded = if arguments[1] < 0 { (real * scale).round_ties_even() / scale } else { (real / scale).round_ties_even() * scale };
+        let rounded = if arguments[1] < 0 {
+            (real * scale).round_ties_even() / scale
+        } else {
+            (real / scale).round_ties_even() * scale
+        };
         Ok(from_real(rounded + 0.0))
     };
+    /// `samevalue(one, other)`, and perhaps the distance that is still near.
+    IS_NEAR "samevalue" (F64, F64) .. -> U8, Pure, is_near;
+    /// `summarise(address, count, are_integers, summary)`
+    SUMMARISE "summarise" (Address, U32, U8, U8) -> F64, ReadsMemory, summarise;
     IS_NAN "is_nan" (F64) -> U8, Pure, |_, arguments| Ok(to_real(arguments[0]).is_nan().into());
-    IS_INFINITE "is_infinite" (F64) -> U8, Pure, |_, arguments| Ok(to_real(arguments[0]).is_infinite().into());
+    IS_INFINITE "is_infinite" (F64) -> U8, Pure, |_, arguments| {
+        Ok(to_real(arguments[0]).is_infinite().into())
+    };
     IS_LEAP_YEAR "isleapyear" (U16) -> U8, Pure, |_, arguments| {
         Ok((arguments[0] % 4 == 0 && (arguments[0] % 100 != 0 || arguments[0] % 400 == 0)).into())
     };
@@ -93,6 +121,33 @@ routines! {
         const SECONDS_A_DAY: f64 = 86_400.0;
         Ok(from_real(DAYS_TO_1970 + since_1970().as_secs_f64() / SECONDS_A_DAY))
     };
+}
+
+fn is_near(_: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
+    const RESOLUTION: f64 = 1e-12;
+    let (one, other) = (to_real(arguments[0]), to_real(arguments[1]));
+    let given = arguments.get(2).copied().map(to_real).filter(|&distance| distance != 0.0);
+    let distance = given.unwrap_or(RESOLUTION * one.abs().min(other.abs()).max(1.0));
+    Ok(((one - other).abs() <= distance).into())
+}
+
+fn summarise(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
+    let (start, count, are_integers) = (arguments[0], arguments[1], arguments[2] != 0);
+    let (ty, is) = (if are_integers { Type::I32 } else { Type::F64 }, |summary| {
+        arguments[3] == summary as Value
+    });
+    let mut result = 0.0;
+    for index in 0..count {
+        let value = machine.memory.load(ty, start.wrapping_add(index * Value::from(ty.size())))?;
+        let number = if are_integers { value as f64 } else { to_real(value) };
+        result = match index {
+            0 => number,
+            _ if is(Summary::Least) => number.min(result),
+            _ if is(Summary::Greatest) => number.max(result),
+            _ => number + result,
+        };
+    }
+    Ok(from_real(if is(Summary::Mean) { result / count as f64 } else { result }))
 }
 
 fn since_1970() -> Duration {
