@@ -11,7 +11,7 @@ main(argc, argv)
 char **argv;
 {
     char *malloc(), *text = malloc(4), end = NULL;
-    int numbers[2] = {1, 2, 3}, *first = &numbers;
+    int numbers[2] = {1, 2}, *first = &numbers;
     register i;
     int twice(int n) { return 2 * n + total; }
 

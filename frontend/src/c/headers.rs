@@ -4,6 +4,8 @@
 //! declarations is parsed when a program first mentions the name, so an unused one costs nothing.
 //! A prototype stands for the runtime's routine of the same name.
 
+use super::literal::NO_LONG_DOUBLE;
+
 /// The line between a header's directives and its declarations.
 const DIVIDER: &str = "/* Declarations */\n";
 
@@ -53,6 +55,8 @@ const MISSING: &[(&str, &[&str])] = &[
     (NO_VARIADICS, &["va_list", "va_start", "va_arg", "va_end", "va_copy", "vprintf"]),
     ("`setjmp` and `longjmp` are not supported", &["jmp_buf", "setjmp", "longjmp"]),
     ("`errno` is not supported", &["errno", "strerror"]),
+    ("calendar dates are not supported", &["localtime", "gmtime", "ctime", "mktime", "strftime"]),
+    (NO_LONG_DOUBLE, &["sqrtl", "powl", "fabsl", "strtold"]),
     ("wide characters are not supported", &["wchar_t", "wprintf"]),
     ("complex numbers are not supported", &["_Complex"]),
     ("inline assembly is not supported", &["asm", "__asm__"]),

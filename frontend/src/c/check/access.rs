@@ -1,10 +1,10 @@
 //! The operators that find a place: `*`, `&`, `[]`, `.` and `->`.
 
-use tercet_ir::{Name, Span, Type};
+use tercet_ir::{Diagnostic, Name, Span, Type};
 
 use super::operand::Form;
 use super::{Bound, CType, Checker, Operand, Shape};
-use crate::parsing::Parsed;
+use crate::parsing::{Parsed, Reported};
 use crate::tree::{Element, Expression, ExpressionKind, Length, Subscript};
 
 impl Checker {
@@ -50,17 +50,10 @@ impl Checker {
             let (mut ty, bound) = match base.ty.shape {
                 Shape::Array(element, bound) => (self.types[element], bound),
                 Shape::Pointer(element) => (self.types[element], Bound::Unknown),
-                _ => {
-                    return self.error(
-                        *span,
-                        format!(
-                            "{} is not an array or a pointer, so it takes no index",
-                            self.shown(base.ty)
-                        ),
-                    );
-                }
+                _ => return Err(self.cannot_index(base, *span)),
             };
             self.size(ty, *span)?;
+            self.require_room(ty, *span)?;
             let index = self.integer(index)?.node;
             let (mut subscripts, mut span) = (vec![self.subscript_in(bound, index)], *span);
             indices = rest;
@@ -75,6 +68,16 @@ impl Checker {
             base = Operand { form, ..self.element(base.node, subscripts, ty, span) };
         }
         Ok(base)
+    }
+
+    fn cannot_index(&mut self, base: Operand, span: Span) -> Reported {
+        let message =
+            format!("{} is not an array or a pointer, so it takes no index", self.shown(base.ty));
+        let mut error = Diagnostic::error(span, message);
+        if self.tree.is_fragment {
+            error = error.with_help("declare the array first, as in `int a[10][20];`");
+        }
+        self.log.report(error)
     }
 
     /// A row whose size is not constant is found as its own first element.
@@ -101,7 +104,7 @@ impl Checker {
 
     fn subscript_in(&mut self, bound: Bound, index: Expression) -> Subscript {
         let length = match bound {
-            Bound::Fixed(length) => Length::Fixed(length.into()),
+            Bound::Fixed(length) => Length::Fixed(length as i64),
             Bound::Variable(length) => {
                 // This counts as a use, which matters to a nested function.
                 self.tree.variable(length, self.tree[index].span);
@@ -126,13 +129,13 @@ impl Checker {
         name_span: Span,
         span: Span,
     ) -> Parsed<Operand> {
-        let mut offset = 0;
+        let mut offset = 0u32;
         loop {
             let (record, position) = self.member_position(operand.ty, name, name_span)?;
             let member = self.types.records[record].members[position];
             operand.ty =
                 if operand.ty.is_const { self.types.constant(member.ty) } else { member.ty };
-            offset += member.offset;
+            offset = member.offset.saturating_add(offset);
             if member.name.is_some() {
                 let field = ExpressionKind::Field { record: operand.node, name, offset };
                 return Ok(Operand { form: operand.form, ..self.operand(field, operand.ty, span) });
@@ -160,7 +163,7 @@ fn with_room_past_the_end(element: &Element) -> Element {
     element.subscripts[last].is_checked &= last == 0;
     // No other dimension's place depends on the length of the first.
     match &mut element.subscripts[0] {
-        Subscript { length: Length::Fixed(length), .. } => *length += 1,
+        Subscript { length: Length::Fixed(length), .. } => *length = length.saturating_add(1),
         first => first.is_checked = false,
     }
     element

@@ -1,12 +1,11 @@
 //! Constant expressions, which in C include the addresses of static things.
 
 use tercet_ir::{BinaryOperator, Relocation, Role, Type, Value};
-use tercet_runtime::Effect;
 
 use super::{Checker, Operand};
 use crate::deep;
 use crate::parsing::Parsed;
-use crate::tree::{Callee, Expression, ExpressionKind, Length, Storage};
+use crate::tree::{Expression, ExpressionKind, Length, Storage};
 
 /// A value that is known before the run.
 #[derive(Clone, Copy)]
@@ -119,13 +118,7 @@ impl Checker {
         let mut pending = vec![node];
         while let Some(next) = pending.pop() {
             let kind = &self.tree[next].kind;
-            let is_pure = match kind {
-                ExpressionKind::Call(call) => {
-                    matches!(call.callee, Callee::Routine(routine) if routine.effect == Effect::Pure)
-                }
-                _ => !kind.is_place(),
-            };
-            if !is_pure {
+            if kind.is_place() {
                 return false;
             }
             pending.extend(kind.children());

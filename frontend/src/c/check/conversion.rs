@@ -6,9 +6,17 @@
 use tercet_ir::{Relation, Span, Type};
 
 use super::operand::Form;
-use super::{CType, Checker, Operand};
+use super::{CType, Checker, Operand, Shape};
 use crate::parsing::Parsed;
 use crate::tree::{Expression, ExpressionKind};
+
+/// Any scalar can become any other, except between a pointer and a real.
+fn can_convert(from: CType, to: CType) -> bool {
+    let has = |kind: fn(CType) -> bool| kind(from) || kind(to);
+    from.is_scalar()
+        && to.is_scalar()
+        && !(has(CType::is_pointer) && has(|ty| ty.machine().is_real()))
+}
 
 impl Checker {
     /// An operand as a value: an array or a function becomes a pointer. It may be `void`.
@@ -112,15 +120,7 @@ impl Checker {
             return Ok(self.operand(ExpressionKind::Convert(effect), ty, span));
         }
         let value = self.value(operand)?;
-        let is_possible = |from: CType, to: CType| !(from.is_pointer() && to.machine().is_real());
-        if ty.is_record() && ty == value.ty {
-            return Ok(value);
-        }
-        if !(ty.is_scalar()
-            && value.ty.is_scalar()
-            && is_possible(value.ty, ty)
-            && is_possible(ty, value.ty))
-        {
+        if !can_convert(value.ty, ty) {
             return self.error(
                 span,
                 format!("cannot cast {} to {}", self.shown(value.ty), self.shown(ty)),
@@ -134,31 +134,56 @@ impl Checker {
     pub(super) fn assignable(&mut self, operand: Operand, ty: CType) -> Parsed<Expression> {
         let (value, span) = (self.value(operand)?, self.span_of(operand));
         let (from, to) = (value.ty, ty.unqualified());
-        let mismatch =
-            |this: &Self| format!("expected {}, found {}", this.shown(to), this.shown(from));
-        let problem = match (self.types.pointee(from), self.types.pointee(to)) {
+        let (is_tolerated, problem) = match (self.types.pointee(from), self.types.pointee(to)) {
             _ if from.is_record() && from == to => return Ok(value.node),
-            _ if from.is_arithmetic() && to.is_arithmetic() => None,
             (Some(source), Some(target)) if !self.may_alias(source, target) => {
-                Some("these pointer types are incompatible")
+                (self.is_harmless_mix(source, target), ": these pointer types are incompatible")
             }
-            (Some(source), Some(target)) => {
-                (source.is_const && !target.is_const).then_some("this drops `const`")
+            (Some(source), Some(target)) if source.is_const && !target.is_const => {
+                (true, ": this drops `const`")
             }
-            (Some(_), None) if to == CType::BOOL => None,
-            (Some(_), None) if to.is_integer() => {
-                Some("a pointer becomes an integer without a cast")
+            (Some(_), None) if to.is_integer() && to != CType::BOOL => {
+                (self.is_null(value), ": a pointer needs a cast to become an integer")
             }
-            (None, Some(_)) if self.is_null(value) => None,
-            (None, Some(_)) if from.is_integer() => {
-                Some("an integer becomes a pointer without a cast")
-            }
-            _ => return self.error(span, mismatch(self)),
+            // A function that returns a pointer often gives -1 for a failure.
+            (None, Some(_)) if from.is_integer() && !self.is_null(value) => (
+                self.tree.evaluate(value.node) == Some(-1),
+                ": an integer needs a cast to become a pointer",
+            ),
+            _ if can_convert(from, to) => return Ok(self.convert(value, to)),
+            _ => (false, ""),
         };
-        if let Some(problem) = problem {
-            self.warn(span, format!("{}: {problem}", mismatch(self)));
-        }
+        let message = format!("expected {}, found {}{problem}", self.shown(to), self.shown(from));
+        self.object(is_tolerated, span, message)?;
         Ok(self.convert(value, to))
+    }
+
+    /// Whether a program that confuses pointers to these types most likely works as meant.
+    pub(super) fn is_harmless_mix(&self, source: CType, target: CType) -> bool {
+        match (source.shape, target.shape) {
+            (Shape::Integer(source), Shape::Integer(target)) => {
+                source.unsigned() == target.unsigned() && source.machine() != target.machine()
+            }
+            // As when a comparison that takes `int *` is given to `qsort`.
+            (Shape::Function(_), Shape::Function(_)) => true,
+            // As in `typedef struct { struct node *next; } node`, which never defines that tag.
+            (Shape::Record(source), Shape::Record(target)) => {
+                let [source, target] = [source, target].map(|record| &self.types.records[record]);
+                source.layout.is_some() != target.layout.is_some() && source.tag != target.tag
+            }
+            // `char **` for `const char **`, or `int **` for `void **`.
+            (Shape::Pointer(source), Shape::Pointer(target)) => {
+                self.may_alias(self.types[source], self.types[target])
+            }
+            // `&array` for `array`.
+            (Shape::Array(element, _), _) => {
+                let bottom = self.types.dimensions(source).1;
+                [self.types[element], bottom]
+                    .iter()
+                    .any(|&part| self.types.are_compatible(part, target))
+            }
+            _ => false,
+        }
     }
 
     /// Whether pointers to these two types may be mixed without a cast.

@@ -8,7 +8,7 @@ use super::link::Entity;
 use super::scope::Meaning;
 use super::{Bound, CType, Checker, Initialiser, Operand, Prototype, Shape};
 use crate::parsing::{MAXIMUM_NESTING, Parsed};
-use crate::tree::{Expression, Layout, Storage, Symbol, SymbolKind};
+use crate::tree::{Expression, ExpressionKind, Layout, Storage, Symbol, SymbolKind};
 
 /// What listings call the object of a compound literal.
 const COMPOUND_LITERAL: &str = "literal";
@@ -41,15 +41,23 @@ pub struct Object {
 }
 
 impl Checker {
-    pub(super) fn within_limits(&mut self, ty: CType, span: Span) -> Parsed<CType> {
+    fn within_limits(&mut self, ty: CType, span: Span) -> Parsed<CType> {
         if self.types.weight(ty) > MAXIMUM_NESTING {
             return self.error(span, format!("this type has more than {MAXIMUM_NESTING} parts"));
         }
-        if self.types.layout(ty).is_some_and(Layout::is_too_large) {
-            return self
-                .error(span, format!("this takes more than {} MB", Layout::MAXIMUM_SIZE >> 20));
-        }
         Ok(ty)
+    }
+
+    /// A type may be of any size, but not what is stored.
+    pub(super) fn require_room(&mut self, ty: CType, span: Span) -> Parsed<()> {
+        if self.types.layout(ty).is_some_and(Layout::is_too_large) {
+            let limit = Layout::MAXIMUM_SIZE >> 20;
+            return self.error(
+                span,
+                format!("{} takes more than the limit of {limit} MB", self.shown(ty)),
+            );
+        }
+        Ok(())
     }
 
     pub fn pointer_to(&mut self, target: CType, is_const: bool, span: Span) -> Parsed<CType> {
@@ -83,7 +91,7 @@ impl Checker {
         if let Some(Constant::Plain(value)) = self.fold(length.node) {
             return match length.ty.machine().number(value) {
                 ..0 => self.error(span, "the length of an array cannot be negative"),
-                value => Ok(Bound::Fixed(value.try_into().unwrap_or(u32::MAX))),
+                value => Ok(Bound::Fixed(value as u64)),
             };
         }
         if is_in_prototype {
@@ -114,6 +122,22 @@ impl Checker {
     pub fn after_lengths(&mut self, waiting: usize, operand: Operand, span: Span) -> Operand {
         let lengths = self.take_lengths(waiting);
         lengths.into_iter().rfold(operand, |operand, length| self.after(length, operand, span))
+    }
+
+    /// Old C takes a missing type for `int`. With no specifier at all, `x = 1;` is more likely
+    /// a statement that has strayed out of its function.
+    pub fn assume_int(&mut self, declared: Declared, has_specifier: bool) -> Parsed<()> {
+        let is_tolerated = has_specifier || declared.ty.is_function();
+        let consequence = if is_tolerated {
+            "so it is `int`"
+        } else {
+            "and a statement must be inside a function"
+        };
+        self.object(
+            is_tolerated,
+            declared.span,
+            format!("{} has no type, {consequence}", self.quoted(declared.name)),
+        )
     }
 
     pub fn require_loop_variable(
@@ -193,7 +217,7 @@ impl Checker {
         Declared { name, span, ty, .. }: Declared,
     ) -> Parsed<()> {
         if self.types.is_complete(ty) {
-            return Ok(());
+            return self.require_room(ty, span);
         }
         self.error(
             span,
@@ -314,6 +338,7 @@ impl Checker {
                 format!("a compound literal cannot have the type {}", self.shown(ty)),
             );
         }
+        self.require_room(sized, span)?;
         Ok(Initialiser::new(ty))
     }
 
@@ -333,7 +358,8 @@ impl Checker {
         Ok(effect.map_or(object, |effect| self.after(effect, object, span)))
     }
 
-    pub(super) fn is_compound_literal(&self, symbol: Symbol) -> bool {
+    pub(super) fn is_compound_literal(&self, node: Expression) -> bool {
+        let ExpressionKind::Variable(symbol) = self.tree[node].kind else { return false };
         let declaration = &self.tree[symbol].declaration;
         declaration.kind == SymbolKind::Generated
             && &self.tree.names[declaration.name] == COMPOUND_LITERAL

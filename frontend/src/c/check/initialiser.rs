@@ -11,6 +11,8 @@ use super::{Bound, CType, Checker, Operand, Shape, TagKind};
 use crate::parsing::Parsed;
 use crate::tree::{Element, Expression, ExpressionKind, Layout, Length, Subscript, Symbol};
 
+const NO_FLEXIBLE_MEMBER: &str = "an array member without a length cannot be initialised";
+
 /// The values of one initialiser, each with its place, gathered as the parser meets them.
 pub struct Initialiser {
     whole: CType,
@@ -35,8 +37,6 @@ struct Part {
     offset: u32,
     /// The innermost member that it is, or is in.
     member: Option<Name>,
-    /// Whether it is beyond the end of the object, and so is dropped.
-    is_excess: bool,
 }
 
 struct Entry {
@@ -69,9 +69,7 @@ impl Checker {
     pub fn open_brace(&mut self, initialiser: &mut Initialiser, span: Span) -> Parsed<()> {
         let part = self.next_part(initialiser, span)?;
         // A designator may have come back to a part, whose earlier values these braces replace.
-        if initialiser.entries.last().is_some_and(|last| last.part.offset >= part.offset)
-            && !part.is_excess
-        {
+        if initialiser.entries.last().is_some_and(|last| last.part.offset >= part.offset) {
             initialiser.entries.push(Entry { part, value: None });
         }
         initialiser.enter(part, true);
@@ -110,11 +108,11 @@ impl Checker {
     ) -> Parsed<()> {
         let Some(level) = initialiser.levels.last_mut() else { return Ok(()) };
         let length = match level.part.ty.shape {
-            Shape::Array(_, Bound::Fixed(length)) => length,
-            Shape::Array(..) => Layout::MAXIMUM_SIZE,
+            Shape::Array(_, Bound::Fixed(length)) => length as Value,
+            Shape::Array(..) => Layout::MAXIMUM_SIZE.into(),
             _ => return self.error(span, format!("{} is not an array", self.shown(level.part.ty))),
         };
-        if !(0..length.into()).contains(&index) {
+        if !(0..length).contains(&index) {
             return self.error(span, format!("the index {index} is outside the array"));
         }
         level.next = index as u32;
@@ -139,10 +137,7 @@ impl Checker {
                 return self.add_string(initialiser, part, operand.node, size);
             }
             let is_whole = initialiser.levels.is_empty();
-            if part.ty.is_scalar()
-                || part.is_excess
-                || part.ty.shape == operand.ty.shape && part.ty.is_record()
-            {
+            if part.ty.is_scalar() || part.ty.shape == operand.ty.shape && part.ty.is_record() {
                 break;
             }
             match (is_whole, part.ty.is_array()) {
@@ -160,10 +155,8 @@ impl Checker {
             }
             part = self.next_part(initialiser, span)?;
         }
-        if !part.is_excess {
-            let value = Some(self.assignable(operand, part.ty)?);
-            initialiser.entries.push(Entry { part, value });
-        }
+        let value = Some(self.assignable(operand, part.ty)?);
+        initialiser.entries.push(Entry { part, value });
         Ok(())
     }
 
@@ -179,21 +172,18 @@ impl Checker {
         mut size: u32,
     ) -> Parsed<()> {
         match part.ty.shape {
-            Shape::Array(_, Bound::Fixed(length)) => {
-                if size - 1 > length {
-                    self.warn(
-                        self.tree[string].span,
-                        format!("this string is too long for {}", self.shown(part.ty)),
-                    );
-                }
-                size = size.min(length);
+            Shape::Array(_, Bound::Fixed(length)) if u64::from(size) - 1 > length => {
+                let message = format!("this string is too long for {}", self.shown(part.ty));
+                return self.error(self.tree[string].span, message);
+            }
+            Shape::Array(_, Bound::Fixed(length)) => size = size.min(length as u32),
+            _ if initialiser.levels.iter().any(|level| level.part.ty.is_record()) => {
+                return self.error(self.tree[string].span, NO_FLEXIBLE_MEMBER);
             }
             _ => initialiser.length = size,
         }
-        part.ty = self.types.array(CType::CHAR, Bound::Fixed(size));
-        if !part.is_excess {
-            initialiser.entries.push(Entry { part, value: Some(string) });
-        }
+        part.ty = self.types.array(CType::CHAR, Bound::Fixed(size.into()));
+        initialiser.entries.push(Entry { part, value: Some(string) });
         Ok(())
     }
 
@@ -202,31 +192,22 @@ impl Checker {
         loop {
             let is_outermost = initialiser.levels.len() == 1;
             let Some(level) = initialiser.levels.last_mut() else {
-                return Ok(Part {
-                    ty: initialiser.whole,
-                    offset: 0,
-                    member: None,
-                    is_excess: false,
-                });
+                return Ok(Part { ty: initialiser.whole, offset: 0, member: None });
             };
             let Some(part) = self.take_part(level, span)? else {
                 if !level.is_braced {
                     initialiser.levels.pop();
                     continue;
                 }
-                if !level.part.is_excess {
-                    self.warn(
-                        span,
-                        format!("there are too many values for {}", self.shown(level.part.ty)),
-                    );
-                }
-                level.part.is_excess = true;
-                return Ok(Part { ty: CType::INT, ..level.part });
+                return self.error(
+                    span,
+                    format!("there are too many values for {}", self.shown(level.part.ty)),
+                );
             };
             if is_outermost {
                 initialiser.length = initialiser.length.max(level.next);
             } else if let Shape::Array(_, Bound::Unknown) = level.part.ty.shape {
-                return self.error(span, "an array member without a length cannot be initialised");
+                return self.error(span, NO_FLEXIBLE_MEMBER);
             }
             return Ok(part);
         }
@@ -237,7 +218,7 @@ impl Checker {
         level.next = index.saturating_add(1);
         Ok(match outer.ty.shape {
             _ if index == u32::MAX => None,
-            Shape::Array(_, Bound::Fixed(length)) if index >= length => None,
+            Shape::Array(_, Bound::Fixed(length)) if u64::from(index) >= length => None,
             Shape::Array(element, _) => {
                 let ty = self.types[element];
                 let layout = self.types.layout(ty).unwrap_or(Layout::NONE);
@@ -267,7 +248,7 @@ impl Checker {
     pub(super) fn initialised_type(&mut self, initialiser: &Initialiser) -> CType {
         match initialiser.whole.shape {
             Shape::Array(element, Bound::Unknown) => {
-                CType::new(Shape::Array(element, Bound::Fixed(initialiser.length)))
+                CType::new(Shape::Array(element, Bound::Fixed(initialiser.length.into())))
             }
             _ => initialiser.whole,
         }
@@ -334,8 +315,8 @@ impl Checker {
         value: Expression,
     ) -> Parsed<()> {
         let span = self.tree[value].span;
-        let is_literal = matches!(self.tree[value].kind, ExpressionKind::Variable(source) if self.is_compound_literal(source));
-        if !is_literal && !self.is_pure_formula(value) {
+
+        if !self.is_compound_literal(value) && !self.is_pure_formula(value) {
             return self.error(span, "the initial value of a static variable must be a constant");
         }
         let target = self.place_of(symbol, part, span);
@@ -354,7 +335,7 @@ impl Checker {
     ) -> Vec<Expression> {
         let ty = self.initialised_type(initialiser);
         let size = |part: Part| self.types.layout(part.ty).map_or(0, |layout| layout.size);
-        let whole = Part { ty, offset: 0, member: None, is_excess: false };
+        let whole = Part { ty, offset: 0, member: None };
         let covered = initialiser.entries.iter().fold(0, |end, entry| {
             if entry.part.offset <= end {
                 end.max(entry.part.offset + size(entry.part))

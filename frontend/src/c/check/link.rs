@@ -374,6 +374,10 @@ impl Checker {
                 }
                 if is_defined {
                     self.require_complete(Declared { name, span, ty, storage: None })?;
+                } else if first_use.is_some() {
+                    self.require_room(ty, span)?;
+                } else if let Shape::Array(element, _) = ty.shape {
+                    ty.shape = Shape::Array(element, Bound::Unknown);
                 }
                 self.resize(symbol, ty);
             }

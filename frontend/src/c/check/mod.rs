@@ -1,6 +1,7 @@
 //! C's typing rules. The parser calls one for each rule of the grammar, and gets its node back.
 //!
-//! What gcc 12 refuses is an error, and what it only warns of is a warning.
+//! What standard C forbids is an error, except for what gcc lets pass and working programs
+//! commonly hold. That is a warning.
 
 mod access;
 mod call;
@@ -104,6 +105,15 @@ impl Checker {
 
     pub fn warn(&mut self, span: Span, message: impl Into<String>) {
         self.log.report(Diagnostic::warning(span, message));
+    }
+
+    /// A warning about what is tolerated, and otherwise an error.
+    fn object(&mut self, is_tolerated: bool, span: Span, message: String) -> Parsed<()> {
+        if !is_tolerated {
+            return self.error(span, message);
+        }
+        self.warn(span, message);
+        Ok(())
     }
 
     /// An error that points to an earlier declaration too.

@@ -104,7 +104,7 @@ impl Checker {
     pub fn string(&mut self, mut bytes: Vec<u8>, span: Span) -> Operand {
         let quoted = literal::quote(&bytes);
         bytes.push(0);
-        let ty = self.types.array(CType::CHAR, Bound::Fixed(bytes.len() as u32));
+        let ty = self.types.array(CType::CHAR, Bound::Fixed(bytes.len() as u64));
         let symbol = self.tree.declare_literal(&quoted, bytes, span);
         self.variable(symbol, ty, span)
     }

@@ -155,21 +155,23 @@ impl Checker {
     /// The size of a type in bytes, which for a variable-length array is computed.
     pub(super) fn size(&mut self, ty: CType, span: Span) -> Parsed<Expression> {
         let (bounds, bottom) = self.types.dimensions(ty);
-        let Some(mut layout) =
-            self.types.layout(bottom).filter(|_| !bounds.contains(&Bound::Unknown))
+        let Some(layout) = self.types.layout(bottom).filter(|_| !bounds.contains(&Bound::Unknown))
         else {
             let kind = if ty.is_function() { "a function" } else { "incomplete" };
             return self.error(span, format!("{} is {kind}, so it has no size", self.shown(ty)));
         };
-        let mut lengths = Vec::new();
+        let (mut bytes, mut lengths) = (u64::from(layout.size), Vec::new());
         for bound in bounds {
             match bound {
-                Bound::Fixed(length) => layout = layout.array(length.into()),
+                Bound::Fixed(length) => bytes = bytes.saturating_mul(length),
                 Bound::Variable(length) => lengths.push(self.tree.variable(length, span)),
                 Bound::Unknown | Bound::Unspecified => {}
             }
         }
-        let fixed = self.tree.constant(layout.size.into(), Type::I64, span);
+        let Ok(bytes) = bytes.try_into() else {
+            return self.error(span, format!("{} is too large for any machine", self.shown(ty)));
+        };
+        let fixed = self.tree.constant(bytes, Type::I64, span);
         Ok(lengths.into_iter().rfold(fixed, |size, length| self.product(length, size, span)))
     }
 
@@ -209,24 +211,38 @@ impl Checker {
         right: Operand,
         span: Span,
     ) -> Parsed<CType> {
-        let (ty, problem) = match (self.types.pointee(left.ty), self.types.pointee(right.ty)) {
-            _ if left.ty.is_arithmetic() && right.ty.is_arithmetic() => {
-                return Ok(left.ty.common(right.ty));
-            }
-            (Some(_), _) if self.is_null(right) => return Ok(left.ty),
-            (_, Some(_)) if self.is_null(left) => return Ok(right.ty),
-            (Some(first), Some(second)) if self.may_alias(first, second) => {
-                let target = if second.is_void() { second } else { first };
-                let is_const = first.is_const || second.is_const;
-                return Ok(self.types.pointer(CType { is_const, ..target }));
-            }
-            (Some(_), Some(_)) => (self.types.pointer(CType::VOID), "incompatible pointers"),
-            (Some(_), None) if right.ty.is_integer() => (left.ty, "a pointer and an integer"),
-            (None, Some(_)) if left.ty.is_integer() => (right.ty, "an integer and a pointer"),
-            _ => return self.unsuitable(symbol, left, right, span),
-        };
+        // As in `text[i] != NULL` or `node == -1`.
+        let is_int = |operand: Operand| operand.ty.promoted() == CType::INT;
+        let (ty, is_tolerated, problem) =
+            match (self.types.pointee(left.ty), self.types.pointee(right.ty)) {
+                _ if left.ty.is_arithmetic() && right.ty.is_arithmetic() => {
+                    return Ok(left.ty.common(right.ty));
+                }
+                (Some(_), _) if self.is_null(right) => return Ok(left.ty),
+                (_, Some(_)) if self.is_null(left) => return Ok(right.ty),
+                (Some(first), Some(second)) if self.may_alias(first, second) => {
+                    let target = if second.is_void() { second } else { first };
+                    let is_const = first.is_const || second.is_const;
+                    return Ok(self.types.pointer(CType { is_const, ..target }));
+                }
+                (Some(first), Some(second)) => {
+                    let is_tolerated = first.is_record() && self.is_harmless_mix(first, second);
+                    (left.ty, is_tolerated, "incompatible pointers")
+                }
+                (Some(_), None) if right.ty.is_integer() => {
+                    (left.ty, true, "a pointer and an integer")
+                }
+                (None, Some(_)) if left.ty.is_integer() => {
+                    (right.ty, true, "an integer and a pointer")
+                }
+                _ => return self.unsuitable(symbol, left, right, span),
+            };
         let (left, right) = (self.shown(left.ty), self.shown(right.ty));
-        self.warn(span, format!("`{symbol}` is given {problem}: {left} and {right}"));
+        self.object(
+            is_tolerated,
+            span,
+            format!("`{symbol}` is given {problem}: {left} and {right}"),
+        )?;
         Ok(ty)
     }
 
@@ -244,7 +260,10 @@ impl Checker {
             when_true,
             when_false,
         };
-        if first.ty.is_void() || second.ty.is_void() {
+        if (first.ty.is_void() || second.ty.is_void())
+            && !first.ty.is_record()
+            && !second.ty.is_record()
+        {
             let kind = choice(self.effect(first)?, self.effect(second)?);
             return Ok(self.operand(kind, CType::VOID, span));
         }

@@ -54,7 +54,7 @@ pub struct Member {
 }
 
 impl Checker {
-    /// `struct name` without a body. `is_declaration` is for `struct name;`, which hides an outer one.
+    /// `struct name` without a body. A declaration, `struct name;`, hides any outer one.
     pub fn tag(
         &mut self,
         kind: TagKind,
@@ -128,10 +128,7 @@ impl Checker {
         let is_const = bottom.is_const || inner.is_some_and(|inner| inner.has_const_member);
         let names: Vec<_> = match (name, inner) {
             (None, Some(inner)) if inner.tag.is_none() => inner.positions.keys().copied().collect(),
-            (None, _) => {
-                self.warn(span, "this declares no member");
-                return Ok(());
-            }
+            (None, _) => return self.error(span, "this member needs a name"),
             (Some(name), _) => vec![name],
         };
         let data = &self.types.records[record];
@@ -190,7 +187,12 @@ impl Checker {
     pub fn close_record(&mut self, record: Record, span: Span) -> Parsed<CType> {
         let data = &mut self.types.records[record];
         data.layout = Some(data.placed.finish());
-        self.within_limits(CType::new(Shape::Record(record)), span)
+        let (ty, is_empty) =
+            (CType::new(Shape::Record(record)), data.members.is_empty() && !data.is_broken);
+        if is_empty {
+            return self.error(span, format!("{} needs at least one member", self.shown(ty)));
+        }
+        self.require_room(ty, span).map(|()| ty)
     }
 
     /// The position of the member that is or holds `name`.

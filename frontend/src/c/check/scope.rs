@@ -11,7 +11,7 @@ use crate::parsing::{Parsed, Reported, Scopes, nearest_name};
 use crate::tree::{ExpressionKind, Symbol, SymbolKind};
 
 /// How many elements a fragment's undeclared array has room for.
-const IMPLICIT_LENGTH: u32 = 1000;
+const IMPLICIT_LENGTH: u64 = 1000;
 
 #[derive(Default)]
 pub struct Namespace {

@@ -9,6 +9,9 @@ use crate::tree::{Declaration, FieldRow, Layout, SymbolKind};
 /// Records inside records can have billions of fields. The symbol table lists this many.
 const MOST_FIELD_ROWS: usize = 256;
 
+/// On x86-64 an array variable of at least this many bytes starts at a multiple of it.
+const ARRAY_ALIGNMENT: u32 = 16;
+
 impl Checker {
     /// A type between backquotes, for a message.
     pub(super) fn shown(&self, ty: CType) -> String {
@@ -25,13 +28,17 @@ impl Checker {
     ) -> Declaration {
         // A variable-length array is on the heap, and its variable points to it.
         let stored = if self.types.is_variable(ty) { self.types.decayed(ty) } else { ty };
+        let mut layout = self.types.layout(stored).unwrap_or(Layout::NONE);
+        if stored.is_array() && layout.size >= ARRAY_ALIGNMENT && !self.tree.sizes.are_given() {
+            layout.alignment = ARRAY_ALIGNMENT;
+        }
         Declaration {
             name,
             span,
             kind,
             type_name: self.type_name(ty),
             ty: stored.machine(),
-            layout: self.types.layout(stored).unwrap_or(Layout::NONE),
+            layout,
             fields: self.field_rows(ty, &mut { MOST_FIELD_ROWS }),
         }
     }

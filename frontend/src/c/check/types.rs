@@ -50,7 +50,7 @@ pub enum Integer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Bound {
     Unknown,
-    Fixed(u32),
+    Fixed(u64),
     /// Held by this local since the declaration ran.
     Variable(Symbol),
     /// Variable, in a prototype, which never runs.
@@ -281,7 +281,7 @@ impl Types {
             Shape::Void | Shape::Function(_) => return None,
             Shape::Record(record) => return self.records[record].layout,
             Shape::Array(element, Bound::Fixed(length)) => {
-                return Some(deep(|| self.layout(self[element]))?.array(length.into()));
+                return Some(deep(|| self.layout(self[element]))?.array(length));
             }
             Shape::Array(..) => return None,
             Shape::Integer(Integer::Bool) => Some(Primitive::Boolean),

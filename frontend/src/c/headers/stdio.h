@@ -7,6 +7,8 @@
 #define stdin ((FILE *)1)
 #define stdout ((FILE *)2)
 #define stderr ((FILE *)3)
+#define getchar_unlocked getchar
+#define putchar_unlocked putchar
 /* Declarations */
 typedef struct stream FILE;
 int printf(const char *format, ...);

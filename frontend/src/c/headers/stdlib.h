@@ -17,6 +17,18 @@ long labs(long);
 long long llabs(long long);
 int rand(void);
 void srand(unsigned);
+long random(void) {
+    return rand();
+}
+void srandom(unsigned seed) {
+    srand(seed);
+}
+int __builtin_popcount(unsigned);
+int __builtin_popcountll(unsigned long long);
+int __builtin_clz(unsigned);
+int __builtin_clzll(unsigned long long);
+int __builtin_ctz(unsigned);
+int __builtin_ctzll(unsigned long long);
 int atoi(const char *);
 long atol(const char *);
 long long atoll(const char *);

@@ -32,8 +32,8 @@ impl Parser<'_> {
         self.declaration(Site::File, &mut Vec::new())
     }
 
-    /// `declaration : specifiers [init_declarator {, init_declarator}] ;`, or a function's definition.
-    /// Adds what has to run to `statements`.
+    /// `declaration : specifiers [init_declarator {, init_declarator}] ;`, or a function's
+    /// definition. Adds what has to run to `statements`.
     pub(super) fn declaration(
         &mut self,
         site: Site,
@@ -42,7 +42,7 @@ impl Parser<'_> {
         if self.at(Kind::StaticAssert) {
             return self.static_assertion();
         }
-        let mark = self.cursor.mark();
+        let (opening, mark) = (self.position, self.cursor.mark());
         let waiting = self.checker.waiting_lengths();
         let specifiers = self.specifiers()?;
         let mut outcome = Ok(());
@@ -66,10 +66,7 @@ impl Parser<'_> {
                 return self.function(declared, heading, mark);
             }
             if specifiers.is_implicit {
-                self.checker.warn(
-                    declared.span,
-                    format!("{} has no type, so it is `int`", self.checker.quoted(name)),
-                );
+                self.checker.assume_int(declared, start > opening)?;
             }
             let mut effects = self.checker.take_lengths(waiting);
             match self.init_declarator(declared, item) {

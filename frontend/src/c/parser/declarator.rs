@@ -76,7 +76,8 @@ impl Parser<'_> {
         Ok(Declarator { name, span, ty, heading })
     }
 
-    /// `declarator : * {qualifier} declarator | NAME | ( declarator ) | declarator [ [expr] ] | declarator ( parameters )`
+    /// `declarator : * {qualifier} declarator | NAME | ( declarator )`, and
+    /// `declarator : declarator [ [expr] ] | declarator ( parameters )`
     fn derivations(
         &mut self,
         naming: Naming,

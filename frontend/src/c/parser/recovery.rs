@@ -5,7 +5,8 @@ use crate::c::lexer::Kind;
 use crate::parsing::Parsed;
 
 impl Parser<'_> {
-    /// The `;` that ends a statement or a declaration. One missing at a line's end loses nothing else.
+    /// The `;` after a statement or a declaration. If one is missing at a line's end, nothing
+    /// else is lost.
     pub(super) fn semicolon(&mut self) -> Parsed<()> {
         if self.eat(Kind::Semicolon) || (self.checker.tree.is_fragment && self.cursor.at_end()) {
             return Ok(());

@@ -155,7 +155,8 @@ impl Parser<'_> {
         Ok(ty)
     }
 
-    /// `record : (STRUCT | UNION) [NAME] [{ members }]` and `enumeration : ENUM [NAME] [{ enumerators }]`
+    /// `record : (STRUCT | UNION) [NAME] [{ members }]`, and
+    /// `enumeration : ENUM [NAME] [{ enumerators }]`
     fn tagged_type(&mut self) -> Parsed<CType> {
         let mark = self.cursor.mark();
         let (kind, rule) = match self.kind() {

@@ -59,7 +59,9 @@ impl Preprocessor<'_> {
             }
             "pragma" => match operands.first().map(|first| self.spelling(first)) {
                 Some("once") => self.include_only_once(),
-                Some("pack") => return self.error(span, "`#pragma pack` is not supported"),
+                Some(word @ ("pack" | "push_macro")) => {
+                    return self.error(span, format!("`#pragma {word}` is not supported"));
+                }
                 _ => {}
             },
             // Messages keep to the lines of the file that the user has in front of them.

@@ -5,7 +5,11 @@
 /// A routine, written as its name, effect, typed parameters and result, and then a body that
 /// may use `?`. A last `..rest` takes any further arguments.
 macro_rules! routine {
-    ($name:expr, $effect:ident, |$machine:tt $(, $parameter:ident: $ty:ident)* $(; ..$rest:ident)?| -> $result:ident $body:block) => {
+    (
+        $name:expr, $effect:ident,
+        |$machine:tt $(, $parameter:ident: $ty:ident)* $(; ..$rest:ident)?| -> $result:ident
+        $body:block
+    ) => {
         $crate::Routine {
             name: $name,
             parameters: &[$($crate::Type::$ty),*],

@@ -28,7 +28,8 @@ pub(super) const ROUTINES: Table = table![
     routine!("sprintf", WritesMemory, |machine, target: Address, format: Address; ..values| -> I32 {
         print_into(machine, target, u64::MAX, format, values)?
     }),
-    routine!("snprintf", WritesMemory, |machine, target: Address, size: U64, format: Address; ..values| -> I32 {
+    routine!("snprintf", WritesMemory,
+        |machine, target: Address, size: U64, format: Address; ..values| -> I32 {
         print_into(machine, target, size as u64, format, values)?
     }),
 ];

@@ -6,7 +6,9 @@ use crate::library::Table;
 use crate::{Fault, Machine, Routine, Type, Value, from_real};
 
 /// What the heap aligns every block to.
-const ALIGNMENT: Value = 16;
+const ALIGNMENT: u64 = 16;
+const LARGEST_ALIGNMENT: u64 = 4096;
+const LEAST_BLOCK: u64 = 24;
 
 pub(super) const ROUTINES: Table = table![
     routine!("malloc", WritesMemory, |machine, size: U64| -> Address {
@@ -24,6 +26,14 @@ pub(super) const ROUTINES: Table = table![
     routine!("abs", Pure, |_, number: I32| -> I32 { Type::I32.wrap(number.abs()) }),
     routine!("labs", Pure, |_, number: I64| -> I64 { number.wrapping_abs() }),
     routine!("llabs", Pure, |_, number: I64| -> I64 { number.wrapping_abs() }),
+    routine!("__builtin_popcount", Pure, |_, bits: U32| -> I32 { bits.count_ones().into() }),
+    routine!("__builtin_popcountll", Pure, |_, bits: U64| -> I32 { bits.count_ones().into() }),
+    routine!("__builtin_clz", Pure, |_, bits: U32| -> I32 { (bits as u32).leading_zeros().into() }),
+    routine!("__builtin_clzll", Pure, |_, bits: U64| -> I32 { bits.leading_zeros().into() }),
+    routine!("__builtin_ctz", Pure, |_, bits: U32| -> I32 {
+        (bits as u32).trailing_zeros().into()
+    }),
+    routine!("__builtin_ctzll", Pure, |_, bits: U64| -> I32 { bits.trailing_zeros().into() }),
     routine!("atoi", ReadsMemory, |machine, text: Address| -> I32 {
         Type::I32.wrap(to_integer(machine, text, NULL, 10, Integer::signed)?)
     }),
@@ -77,19 +87,25 @@ pub static NEW_ARRAY: Routine =
         machine.heap.allocate(&mut machine.memory, size).ok_or(Fault::MemoryLimit)?
     });
 
+/// A tiny block gets the room that glibc's least one has. Many a student's list works only
+/// because of that, with nodes from `malloc(sizeof(struct node *))`.
 pub(super) fn allocate(machine: &mut Machine<'_>, size: u64) -> Value {
+    let size = if size < ALIGNMENT { LEAST_BLOCK } else { size };
     machine.heap.allocate(&mut machine.memory, size).unwrap_or(NULL)
 }
 
-/// Takes blocks until one happens to be aligned, with a small one after each miss to shift the next.
+/// Takes blocks until one happens to be aligned. A small one after each miss shifts the next.
 fn allocate_aligned(machine: &mut Machine<'_>, alignment: Value, size: u64) -> Value {
+    if !(alignment as u64).is_power_of_two() || alignment as u64 > LARGEST_ALIGNMENT {
+        return NULL;
+    }
     let mut misses = Vec::new();
     let block = loop {
         let block = allocate(machine, size);
-        if block % alignment.max(1) == 0 {
+        if block % alignment == 0 {
             break block;
         }
-        misses.extend([block, allocate(machine, ALIGNMENT as u64)]);
+        misses.extend([block, allocate(machine, ALIGNMENT)]);
     };
     misses.into_iter().for_each(|miss| _ = free(machine, miss));
     block

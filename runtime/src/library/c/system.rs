@@ -1,23 +1,20 @@
-//! Time, failure, and the screen of `conio.h`. Nothing here starts a shell.
+//! Time, failure, and the screen of `conio.h`, which is that of Pascal's `crt`. Nothing here
+//! starts a shell.
 //!
 //! Pauses and screen control are for a person, so they happen only on a terminal. A program
 //! whose output is a file or a pipe runs straight through, and prints only its text.
 
-use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+use std::time::{Instant, SystemTime, UNIX_EPOCH};
 
 use super::stdio::{STANDARD_INPUT, STANDARD_OUTPUT, get, put};
 use super::{EOF, NULL, string};
 use crate::library::Table;
 use crate::library::basic::{READ, WRITE};
-use crate::{Fault, Machine, Type, Value, from_real};
-
-const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
+use crate::library::pascal::crt;
+use crate::{Fault, Machine, Stop, Type, Value, from_real};
 
 /// The status that a shell gives for a command that it does not have.
 const NOT_FOUND: Value = 127 << 8;
-
-/// The terminal's number for each of the eight colours of DOS.
-const COLOURS: [u8; 8] = [0, 4, 2, 6, 1, 5, 3, 7];
 
 pub(super) const ROUTINES: Table = table![
     routine!("time", WritesMemory, |machine, target: Address| -> I64 {
@@ -34,18 +31,10 @@ pub(super) const ROUTINES: Table = table![
     routine!("difftime", Pure, |_, end: I64, start: I64| -> F64 {
         from_real(end as f64 - start as f64)
     }),
-    routine!("sleep", External, |machine, seconds: U32| -> U32 {
-        wait(machine, Duration::from_secs(seconds as u64))?
-    }),
-    routine!("usleep", External, |machine, time: U32| -> I32 {
-        wait(machine, Duration::from_micros(time as u64))?
-    }),
-    routine!("Sleep", External, |machine, time: U32| -> Void {
-        wait(machine, Duration::from_millis(time as u64))?
-    }),
-    routine!("delay", External, |machine, time: U32| -> Void {
-        wait(machine, Duration::from_millis(time as u64))?
-    }),
+    routine!("sleep", External, |machine, seconds: U32| -> U32 { wait(machine, seconds * 1000)? }),
+    routine!("usleep", External, |machine, time: U32| -> I32 { wait(machine, time / 1000)? }),
+    routine!("Sleep", External, |machine, time: U32| -> Void { wait(machine, time)? }),
+    routine!("delay", External, |machine, time: U32| -> Void { wait(machine, time)? }),
     routine!("abort", External, |_| -> Void { Err(Fault::message("the program called `abort`"))? }),
     routine!("__assert_fail", ReadsMemory, |machine, condition: Address| -> Void {
         let condition = String::from_utf8_lossy(super::prefix(&machine.memory, condition, 200)?);
@@ -66,42 +55,29 @@ pub(super) const ROUTINES: Table = table![
         put(machine, STANDARD_OUTPUT, character)?
     }),
     routine!("kbhit", External, |machine| -> I32 { machine.console.peek().map(|_| 1)? }),
-    routine!("clrscr", External, |machine| -> Void { control(machine, CLEAR_SCREEN)? }),
+    routine!("clrscr", External, |machine| -> Void { crt::CLEAR_SCREEN.call(machine, &mut [])? }),
     routine!("gotoxy", External, |machine, column: I32, line: I32| -> Void {
-        control(machine, &format!("\x1b[{line};{column}H"))?
+        crt::GO_TO.call(machine, &mut [column, line])?
     }),
     routine!("textcolor", External, |machine, colour: I32| -> Void {
-        let group = if colour & 8 == 0 { 3 } else { 9 };
-        control(machine, &format!("\x1b[{group}{}m", COLOURS[colour as usize & 7]))?
+        crt::TEXT_COLOUR.call(machine, &mut [colour])?
     }),
     routine!("textbackground", External, |machine, colour: I32| -> Void {
-        control(machine, &format!("\x1b[4{}m", COLOURS[colour as usize & 7]))?
+        crt::BACKGROUND.call(machine, &mut [colour])?
     }),
     // C-Minus.
-    routine!("input", External, |machine| -> I32 { Type::I32.wrap((READ.run)(machine, &[])?) }),
-    routine!("output", External, |machine, value: I32| -> Void { (WRITE.run)(machine, &[value])? }),
+    routine!("input", External, |machine| -> I32 { Type::I32.wrap(READ.call(machine, &mut [])?) }),
+    routine!("output", External, |machine, value: I32| -> Void {
+        WRITE.call(machine, &mut [value])?
+    }),
 ];
 
-fn control(machine: &mut Machine<'_>, sequence: &str) -> Result<Value, Fault> {
-    if machine.console.is_terminal() {
-        machine.console.write(sequence.as_bytes())?;
-    }
-    Ok(0)
-}
-
-/// Sleeps in short naps, so that the time limit still strikes.
-fn wait(machine: &mut Machine<'_>, mut time: Duration) -> Result<Value, Fault> {
-    while machine.console.is_terminal() && !time.is_zero() {
-        let nap = time.min(Duration::from_millis(20));
-        std::thread::sleep(nap);
-        time -= nap;
-        machine.timer.check()?;
-    }
-    Ok(0)
+fn wait(machine: &mut Machine<'_>, milliseconds: Value) -> Result<Value, Stop> {
+    crt::DELAY.call(machine, &mut [milliseconds.min(u32::MAX.into())])
 }
 
 /// Imitates the few commands that students use to tidy the screen.
-fn system(machine: &mut Machine<'_>, command: Value) -> Result<Value, Fault> {
+fn system(machine: &mut Machine<'_>, command: Value) -> Result<Value, Stop> {
     if command == NULL {
         return Ok(0);
     }
@@ -113,7 +89,7 @@ fn system(machine: &mut Machine<'_>, command: Value) -> Result<Value, Fault> {
         .map(|byte| char::from(byte.to_ascii_lowercase()))
         .collect();
     match word.as_str() {
-        "cls" | "clear" => control(machine, CLEAR_SCREEN),
+        "cls" | "clear" => crt::CLEAR_SCREEN.call(machine, &mut []),
         "pause" if machine.console.is_terminal() => {
             machine.console.write(b"Press Enter to continue . . . ")?;
             // The rest of a line that `scanf` began is not the answer.
