@@ -230,10 +230,10 @@ impl Checker {
                     (left.ty, is_tolerated, "incompatible pointers")
                 }
                 (Some(_), None) if right.ty.is_integer() => {
-                    (left.ty, true, "a pointer and an integer")
+                    (left.ty, is_int(right), "a pointer and an integer")
                 }
                 (None, Some(_)) if left.ty.is_integer() => {
-                    (right.ty, true, "an integer and a pointer")
+                    (right.ty, is_int(left), "an integer and a pointer")
                 }
                 _ => return self.unsuitable(symbol, left, right, span),
             };

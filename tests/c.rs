@@ -1,0 +1,220 @@
+//! C's messages, fragments, limits and safety. Its programs are under `tests/c/`.
+
+mod support;
+
+use support::{compile, compile_with, mistakes, output, save, tercet};
+use tercet::{Engine, Level, RunOptions, Source};
+
+const HEADERS: &str = "#include <stdio.h>\n#include <stdlib.h>\n#include <assert.h>\n";
+
+/// A program whose line 5 is `body`.
+fn in_main(body: &str) -> String {
+    format!("{HEADERS}int main(void) {{\n{body}\n}}\n")
+}
+
+fn listing(fragment: &str) -> String {
+    let shown = tercet(&["show", "tac", "--lang", "c", "-e", fragment], "");
+    assert_eq!((shown.status, &*shown.stderr), (0, ""));
+    shown.stdout.lines().map(str::trim).collect::<Vec<_>>().join("; ")
+}
+
+#[track_caller]
+fn assert_one_mistake(text: &str, wanted: &str) {
+    let found = mistakes("wrong.c", text);
+    assert!(matches!(&found[..], [only] if only.contains(wanted)), "{wanted}: {found:?}");
+}
+
+#[test]
+fn a_fragment_needs_no_declarations() {
+    assert_eq!(
+        listing("while (i < n) s += a[i++];"),
+        "label L2; if_false i < n goto L1; t1 = i; t2 = i + 1; i = t2; t3 = t1 * 4; t4 = a[t3]; \
+         t5 = s + t4; s = t5; goto L2; label L1"
+    );
+    assert_eq!(listing("char c; long n; n = c + *p"), "t1 = *p; t2 = c + t1; n = t2");
+    assert_eq!(listing("double x = i;"), "t1 = (real) i; x = t1");
+    let fragment = "int square(int x) { return x * x; } time = square(n);";
+    let run = tercet(&["run", "--lang", "c", "-e", fragment, "--set", "n=7", "--vars"], "");
+    assert_eq!(run.stdout, "time = 49\nn = 7\n");
+}
+
+#[test]
+fn a_dense_switch_is_a_table() {
+    let tests = |last| {
+        let cases = format!("switch (x) {{ case 1: case 2: case 3: y = 1; case {last}: y = 2; }}");
+        listing(&cases).matches("if x ==").count()
+    };
+    assert_eq!((tests(5), tests(5000)), (0, 4));
+}
+
+#[test]
+fn each_mistake_is_reported_once() {
+    let program = "\
+struct point { int x; flaot y; };
+Point origin;
+int twice(int n) { return 2 * n }
+int main(void) {
+    struct point p = {1};
+    int a[2] = {1, 2, 3}, b = missing, c;
+    if (p.y > origin.x || missing) c = twice(1, 2);
+    for (c = 0, c < 2; c++) {
+        break
+    }
+    b = a[0] + c
+    continue;
+}
+";
+    assert_eq!(
+        mistakes("wrong.c", program),
+        [
+            "1:23: `flaot` is not a type",
+            "2:1: `Point` is not a type",
+            "3:32: expected `;` after this",
+            "6:23: there are too many values for `int[2]`",
+            "6:31: `missing` is not declared",
+            "7:40: `twice` takes 1 argument, but is given 2",
+            "8:27: expected `;`, found `)`",
+            "9:14: expected `;` after this",
+            "11:17: expected `;` after this",
+            "12:5: `continue` is not inside a loop",
+        ]
+    );
+}
+
+#[test]
+fn a_message_names_the_broken_rule() {
+    for (body, wanted) in [
+        ("int a[2], b[2]; a = b;", "5:17: an array cannot be assigned to"),
+        ("const int c = 1; c++;", "5:18: this cannot be assigned to: it is `const`"),
+        ("char c = \"a\";", "expected `char`, found `char *`"),
+        ("double d; long *p = &d;", "these pointer types are incompatible"),
+        ("struct s { int x; } *p; p.x = 1;", "a pointer takes `->`"),
+        ("int n = 1; static int s = n;", "must be a constant"),
+        ("int n = 1, a[n] = {0};", "a variable-length array cannot be initialised"),
+        ("switch (1) { case 1: case 2 - 1: ; }", "already has a case for 1"),
+        ("goto away;", "5:6: this function has no label `away`"),
+        ("prinft(\"x\");", "5:1: there is no function `prinft`"),
+        ("int x = 09;", "octal"),
+        ("int big[1 << 30];", "more than the limit of 1024 MB"),
+        ("puts(\"open);", "5:6: this string is not closed"),
+    ] {
+        assert_one_mistake(&in_main(body), wanted);
+    }
+}
+
+#[test]
+fn a_missing_feature_is_named() {
+    for (body, wanted) in [
+        ("FILE *f = fopen(\"data\", \"r\");", "files are not supported"),
+        ("struct { unsigned flag : 1; } s;", "bit-fields are not supported"),
+        ("int sum(int n, ...) { return n; }", "variadic functions are not supported"),
+        ("long double x;", "`long double` is not supported"),
+        ("return 1.0L;", "`long double` is not supported"),
+    ] {
+        assert_one_mistake(&in_main(body), wanted);
+    }
+    assert_one_mistake("#include <pthread.h>\n", "the header `pthread.h` is not available");
+}
+
+#[test]
+fn a_format_is_compared_with_its_arguments() {
+    let path = save("format.c", in_main("double x; scanf(\"%f\", &x); printf(\"%d %d\", x);"));
+    let shown = tercet(&["show", "tac", &path], "");
+    assert_eq!(shown.status, 0);
+    for wanted in [
+        "5:23: warning: `%f` expects `float *`, but this is `double *`",
+        "5:44: warning: `%d` expects an integer, but this is `double`",
+        "5:35: warning: there is no argument for `%d`",
+    ] {
+        assert!(shown.stderr.contains(wanted), "{}", shown.stderr);
+    }
+}
+
+#[test]
+fn a_mistake_in_a_macro_or_a_header_is_placed_in_the_users_text() {
+    let macros = "#define BAD (1 + nothing)\n#define SAME(x) x\n";
+    assert_one_mistake(&format!("{macros}int a = BAD;"), "3:9: `nothing` is not declared");
+    assert_one_mistake(&format!("{macros}int a = SAME(\n  other);"), "4:3: `other` is not");
+    assert_one_mistake(&format!("{macros}SAME(1, 2)"), "takes 1 argument, but is given 2");
+    assert_one_mistake("#if 1\nint a;", "1:1: this conditional has no `#endif`");
+    assert_one_mistake("#error not today\n", "#error not today");
+
+    save("including/parts/outer.h", "#pragma once\n#include \"inner.h\"\n");
+    save("including/parts/inner.h", "\nint x = y;\n");
+    let twice = "#include \"parts/outer.h\"\n".repeat(2);
+    let run = tercet(&["run", &save("including/main.c", twice)], "");
+    assert!(run.stderr.contains("including/parts/inner.h:2:9: error"), "{}", run.stderr);
+    assert_eq!((run.status, run.stderr.matches("error:").count()), (1, 1));
+}
+
+#[test]
+fn expansion_inclusion_and_nesting_have_limits() {
+    let line = |level: usize| format!("#define M{level}(x) M{0}(x x x x)\n", level + 1);
+    let bomb: String = (0..40).map(line).collect();
+    assert_one_mistake(&(bomb + "M0(1)"), "expand to too much text");
+    let nested = |open: &str, depth| open.repeat(depth) + "1" + &")".repeat(depth);
+    assert_one_mistake(&format!("#define F(x) x\n{}", nested("F(", 1001)), "nested more than");
+    assert_one_mistake(&in_main(&nested("(", 20_000)), "nested more than 10000 deep");
+    let run = tercet(&["run", &save("endless.c", "#include \"endless.c\"\n")], "");
+    assert!(run.stderr.contains("includes are nested more than 200 deep"), "{}", run.stderr);
+
+    let body =
+        format!("int x = 1; printf(\"%d\", {}{});", "x + ".repeat(20_000), nested("-(", 1000));
+    assert_eq!(output(&compile("deep.c", in_main(&body)), ""), "20001");
+}
+
+#[test]
+fn an_unsafe_act_ends_in_a_message_with_its_line() {
+    for (body, wanted) in [
+        ("int *p = NULL; *p = 1;", "null pointer"),
+        ("int *p = (int *)0x7ffd12345678; return *p;", "wild pointer"),
+        ("int x, (*f)(void) = (int (*)(void))&x; f();", "not a function"),
+        ("((void (*)(double))main)(1);", "not a function"),
+        ("int a[3][4]; for (int i = 0; i <= 4; i++) a[1][i] = i;", "index 4 is outside 0..3"),
+        ("int n = 2, a[n]; a[n] = 1;", "index 2 is outside 0..1"),
+        ("int n = -2, a[n];", "the length of this array is negative"),
+        ("int a[2], i = 2; scanf(\"%d\", &a[i]);", "index 2 is outside 0..1"),
+        ("int n = 0; scanf(\"%d\", n);", "is an `&` missing?"),
+        ("char *p = malloc(8); free(p); free(p);", "double free"),
+        ("int x; free(&x);", "not allocated"),
+        ("printf(\"%s\", 70000);", "`%s` is given a number"),
+        ("char *format = \"%s\"; printf(format, 42);", "`%s` is given a number"),
+        ("printf(\"%2000000000d\", 1);", "more than 64 MB"),
+        ("char s[4]; memset(s, 0, -1);", "wild pointer"),
+        ("int a[2]; qsort(a, 2, sizeof *a, NULL);", "not a function"),
+        ("assert(1 + 1 == 3);", "the assertion `1 + 1 == 3` failed"),
+    ] {
+        for (engine, level) in [(Engine::Quads, Level::None), (Engine::Jit, Level::Speed)] {
+            let source = Source::new("unsafe.c", in_main(&format!("puts(\"so far\"); {body}")));
+            let program = compile_with(source, |options| options.level = level).unwrap();
+            let mut run = RunOptions::default();
+            run.engine = engine;
+            let (output, outcome) = program.run(&run, b"1").unwrap();
+            let error = outcome.error.unwrap_or_else(|| panic!("{body} ran on {engine}"));
+            assert!(error.text().contains(wanted), "{body} on {engine}: {}", error.text());
+            assert_eq!((error.line(), &output[..]), (5, &b"so far\n"[..]), "{body} on {engine}");
+        }
+    }
+}
+
+#[test]
+fn system_starts_no_shell() {
+    let path = save("system.c", in_main("printf(\"%d\", system(\"echo hello\") != 0);"));
+    let run = tercet(&["run", &path], "");
+    assert_eq!((run.status, &*run.stdout), (0, "1"));
+    assert!(run.stderr.contains("`echo` is not run"), "{}", run.stderr);
+}
+
+#[test]
+fn functions_without_a_main_are_shown_and_do_not_run() {
+    let path = save("partial.c", "int g(int);\nint f(int n) { return g(n) + 1; }\n");
+    assert!(tercet(&["show", "tac", &path], "").stdout.contains("t1 = call g, 1"));
+    let run = tercet(&["run", &path], "");
+    assert!(run.status != 0 && run.stderr.contains("there is no function `main`"));
+}
+
+#[test]
+fn c_is_recognised_by_its_content() {
+    assert_eq!(tercet(&["run", "-"], "main() { return 42; }").status, 42);
+    assert_eq!(tercet(&["run", "-"], in_main("puts(\"año\");")).stdout, "año\n");
+}
