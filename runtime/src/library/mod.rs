@@ -4,6 +4,7 @@
 //! same way, so adding one to a table here is all that a new routine takes.
 
 pub mod basic;
+pub mod bulk;
 pub mod c;
 pub mod listing;
 pub mod math;
@@ -17,8 +18,12 @@ use crate::{Machine, Stop, Type, Value};
 /// The routines of one file.
 type Table = &'static [&'static Routine];
 
-const TABLES: &[&[Table]] =
-    &[&[basic::ROUTINES, math::ROUTINES], listing::TABLES, pascal::TABLES, c::TABLES];
+const TABLES: &[&[Table]] = &[
+    &[basic::ROUTINES, bulk::ROUTINES, math::ROUTINES],
+    listing::TABLES,
+    pascal::TABLES,
+    c::TABLES,
+];
 
 /// The routine that listings call `name`.
 pub fn named(name: &str) -> Option<&'static Routine> {
