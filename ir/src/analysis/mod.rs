@@ -83,18 +83,22 @@ impl<'a> Analysis<'a> {
         Analysis { program, id, function: &program.functions[id], aliases, cache }
     }
 
+    #[inline]
     pub fn graph(&self) -> &'a FlowGraph {
         self.cache.graph.get_or_init(|| FlowGraph::new(self.function))
     }
 
+    #[inline]
     pub fn dominators(&self) -> &'a Dominators {
         self.cache.dominators.get_or_init(|| Dominators::new(self.graph()))
     }
 
+    #[inline]
     pub fn loops(&self) -> &'a Loops {
         self.cache.loops.get_or_init(|| Loops::new(self.graph(), self.dominators()))
     }
 
+    #[inline]
     pub fn ssa(&self) -> &'a Ssa {
         self.cache.ssa.get_or_init(|| Ssa::new(self))
     }
@@ -103,14 +107,17 @@ impl<'a> Analysis<'a> {
         self.cache.ranges.get_or_init(|| Ranges::new(self))
     }
 
+    #[inline]
     pub fn aliases(&self) -> &'a Aliases {
         self.aliases.get_or_init(|| Aliases::new(self.program))
     }
 
+    #[inline]
     pub fn instruction(&self, index: usize) -> &'a Instruction {
         &self.function.code[index].instruction
     }
 
+    #[inline]
     pub fn type_of(&self, variable: Variable) -> Type {
         self.function.variables[variable].ty
     }

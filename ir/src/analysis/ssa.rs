@@ -58,16 +58,31 @@ struct BlockTimes {
     phis: Range<u32>,
 }
 
+/// The definition of a single variable, and the times that it dominates.
+#[derive(Clone, Default)]
+struct Single {
+    definition: Definition,
+    times: Range<Time>,
+}
+
+/// What a quad's first operands hold. Most questions are about those, and these are read in order.
+type Reads = [(PackedOption<Variable>, Definition); 2];
+
 pub struct Ssa {
     definitions: PrimaryMap<Definition, (Site, Block)>,
     blocks: SecondaryMap<Block, BlockTimes>,
     /// By quad: the time just before it, its block, and the definition of its result.
     quads: Vec<(Time, Block, Definition)>,
+    /// By time.
+    reads: Vec<Reads>,
+    singles: SecondaryMap<Variable, Option<Single>>,
+    /// For all the other variables.
     variables: Timelines<Variable, Definition>,
     memory: Timelines<Region, Definition>,
     /// The regions whose definitions also define each variable.
     regions: SecondaryMap<Variable, Regions>,
-    singles: EntitySet<Variable>,
+    /// The regions that anything defines.
+    written: Regions,
     has_phis: bool,
 }
 
@@ -80,7 +95,7 @@ impl Ssa {
             variables: Recorder::new().finish(0),
             memory: Recorder::new().finish(0),
             regions: SecondaryMap::new(),
-            singles: EntitySet::with_capacity(code.function.variables.len()),
+            reads: Vec::new(), singles: SecondaryMap::with_capacity(code.function.variables.len()), written: Regions::NONE,
             has_phis: true,
         };
         for variable in code.function.variables.keys().filter(|&v| !code.is_register(v)) {
@@ -106,6 +121,7 @@ impl Ssa {
             self.blocks[block] = BlockTimes { start, end: time, limit: time.next(), phis: 0..0 };
             time = time.next();
         }
+        self.reads = vec![Reads::default(); time.0 as usize];
         for &block in dominators.preorder().iter().rev() {
             if let Some(parent) = dominators.parent(block) {
                 self.blocks[parent].limit = self.blocks[parent].limit.max(self.blocks[block].limit);
@@ -133,14 +149,16 @@ impl Ssa {
                 assignments.push((result, block));
             }
         }
-        assignments
-            .retain(|&(variable, _)| others.contains(variable) || !self.singles.insert(variable));
+        for &(variable, _) in assignments.iter().filter(|&&(variable, _)| !others.contains(variable)) {
+            self.singles[variable] = Some(Single::default());
+        }
+        assignments.retain(|&(variable, _)| others.contains(variable));
         assignments
     }
 
     fn give_up_phis(&mut self, code: &Analysis<'_>) -> Joins {
         self.has_phis = false;
-        for variable in code.function.variables.keys().filter(|&v| !self.singles.contains(v)) {
+        for variable in code.function.variables.keys().filter(|&v| self.singles[v].is_none()) {
             self.regions[variable] |= Regions::OUTSIDE;
         }
         let mut memory = SecondaryMap::new();
@@ -161,6 +179,7 @@ impl Ssa {
             memory.advance(start);
             let mut write = |all: &mut PrimaryMap<_, _>, site, regions: Regions, time| {
                 if !regions.is_empty() {
+                    self.written |= regions;
                     let definition = all.push((site, block));
                     regions.iter().for_each(|region| memory.set(region, definition, time, limit));
                 }
@@ -173,7 +192,15 @@ impl Ssa {
             }
             self.blocks[block].phis = first_phi..self.definitions.len() as u32;
             for (index, instruction) in code.block(block) {
-                let after = self.quads[index].0.next();
+                let (time, after) = (self.quads[index].0, self.quads[index].0.next());
+                let mut reads = self.reads[time.0 as usize].iter_mut();
+                instruction.for_each_operand(|operand| {
+                    if let Some(read) = operand.variable().filter(|&read| self.singles[read].is_none())
+                        && let Some(entry) = reads.next()
+                    {
+                        *entry = (read.into(), variables.current(read));
+                    }
+                });
                 write(
                     &mut self.definitions,
                     Site::Write(index as u32),
@@ -182,7 +209,10 @@ impl Ssa {
                 );
                 if let Some(result) = instruction.result() {
                     self.quads[index].2 = self.definitions.push((Site::Quad(index as u32), block));
-                    variables.set(result, self.quads[index].2, after, limit);
+                    match (&mut self.singles[result], self.quads[index].2) {
+                        (Some(single), definition) => *single = Single { definition, times: after..limit },
+                        (None, definition) => variables.set(result, definition, after, limit),
+                    }
                 }
             }
         }
@@ -240,13 +270,17 @@ impl Ssa {
     /// The latest definition by name, whatever stores and calls may have done since.
     #[inline]
     pub fn assignment(&self, variable: Variable, time: Time) -> Definition {
-        self.variables.at(variable, time)
+        if let Some(Single { definition, times }) = &self.singles[variable] {
+            return if times.contains(&time) { *definition } else { Definition::default() };
+        }
+        let known = self.reads[time.0 as usize].iter().find(|(read, _)| *read == variable.into());
+        known.map_or_else(|| self.variables.at(variable, time), |&(_, definition)| definition)
     }
 
     /// The latest definition of any of these regions.
     #[inline]
     pub fn memory_at(&self, regions: Regions, time: Time) -> Definition {
-        regions.iter().map(|region| self.memory.at(region, time)).max().unwrap_or_default()
+        (regions & self.written).iter().map(|region| self.memory.at(region, time)).max().unwrap_or_default()
     }
 
     /// The index of the quad that computed the value which `operand` has at `time`.
@@ -272,7 +306,7 @@ impl Ssa {
 
     /// Whether a register has one assignment, which dominates every read of it.
     pub fn is_single(&self, variable: Variable) -> bool {
-        self.singles.contains(variable)
+        self.singles[variable].is_some()
     }
 
     /// False for a function so tangled that only its single variables are followed across joins.
@@ -316,7 +350,7 @@ impl Joins {
         let mut phis = Vec::new();
         let mut latest_phi = vec![PackedOption::default(); graph.blocks.len()];
         let mut pending: Vec<Block> = Vec::new();
-        for variable in code.function.variables.keys() {
+        for variable in code.function.variables.keys().filter(|&v| !assigning[v].is_empty()) {
             pending.extend(&assigning[variable]);
             pending.dedup();
             while let Some(block) = pending.pop() {

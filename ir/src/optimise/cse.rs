@@ -4,8 +4,10 @@
 //! variable matches nothing. A load also depends on the last store or call that may have touched
 //! its place. An operation that may fault is shared like any other: the first would have faulted.
 
+use std::hash::BuildHasher;
+
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use tercet_runtime::Routine;
 
@@ -53,7 +55,7 @@ fn share_expressions(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let mut table = Table {
         code,
         numbers: SecondaryMap::with_capacity(code.ssa().definition_count()),
-        computed: FxHashMap::default(),
+        computed: FxHashMap::with_capacity_and_hasher(code.function.code.len() / 2, FxBuildHasher),
         saved: FxHashMap::default(),
     };
     code.reachable().for_each(|(index, _)| table.visit(index, edits));
@@ -63,8 +65,9 @@ struct Table<'a> {
     code: &'a Analysis<'a>,
     /// For a definition that repeats an earlier value, that value.
     numbers: SecondaryMap<Definition, Option<Number>>,
-    /// The latest quad to compute, store or check each expression.
-    computed: FxHashMap<Expression, u32>,
+    /// The latest quad to compute, store or check each expression, by the expression's hash.
+    /// Keeping the expressions themselves would make the table ten times the size.
+    computed: FxHashMap<u32, u32>,
     /// The temporaries that keep the results of quads whose own variables lose them.
     saved: FxHashMap<usize, Variable>,
 }
@@ -79,15 +82,16 @@ impl Table<'_> {
             return self.record(index, result, self.number(value, time), edits);
         }
         let Some(expression) = self.expression(index) else { return };
-        let earlier = self.computed.get(&expression).map(|&earlier| earlier as usize);
+        let hash = FxBuildHasher.hash_one(&expression) as u32;
+ let earlier = self.computed.get(&hash).map(|&earlier| earlier as usize);
         let is_near = |earlier: usize| !edits.is_for_speed || earlier.abs_diff(index) <= REACH;
-        let earlier = earlier.filter(|&earlier| ssa.precedes(earlier, index) && is_near(earlier));
+        let earlier = earlier.filter(|&earlier| ssa.precedes(earlier, index) && is_near(earlier) && self.expression(earlier).as_ref() == Some(&expression));
         match (earlier, instruction.result()) {
             (Some(_), None) if expression.operation == Operation::Check => {
                 edits.remove(index, "already checked")
             }
             (Some(earlier), Some(result)) if self.reuse(earlier, index, result, edits) => {}
-            _ => _ = self.computed.insert(expression, index as u32),
+            _ => _ = self.computed.insert(hash, index as u32),
         }
     }
 

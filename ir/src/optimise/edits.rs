@@ -227,6 +227,10 @@ impl Changes {
         self.replacements.is_empty() && self.insertions.is_empty()
     }
 
+    pub(super) fn insertions(&self) -> usize {
+        self.insertions.len()
+    }
+
     /// Whether every quad stays where it is, assigning what it did and jumping where it did.
     pub(super) fn keep_shape(&self, function: &Function) -> bool {
         let is_alike = |(index, new): &(usize, Option<Instruction>)| {

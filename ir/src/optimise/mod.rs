@@ -87,9 +87,11 @@ pub struct Pass {
     run: Run,
 }
 
+type FunctionPass = fn(&Analysis<'_>, &mut Edits<'_>);
+
 #[derive(Clone, Copy, Debug)]
 enum Run {
-    Function(fn(&Analysis<'_>, &mut Edits<'_>)),
+    Function(FunctionPass),
     /// For a pass that changes storage or several functions. Every analysis starts afresh after it.
     Program(fn(&mut Program, &mut Log)),
 }

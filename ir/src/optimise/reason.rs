@@ -2,6 +2,8 @@
 
 use std::fmt::Write as _;
 
+use cranelift_entity::SecondaryMap;
+
 use crate::listing::Printer;
 use crate::{FunctionId, Label, Name, Names, Operand, Quad, Value, Variable};
 
@@ -72,9 +74,12 @@ impl Rewrite {
     }
 }
 
-/// What one run of a pass did.
+/// What the passes have done.
+#[derive(Default)]
 pub struct Log {
     pub(super) has_changes: bool,
+    /// Roughly how many quads of each function have changed since it was last tidied.
+    pub(super) changed: SecondaryMap<FunctionId, usize>,
     /// None if nobody is watching.
     pub(super) rewrites: Option<Vec<Rewrite>>,
 }
@@ -89,6 +94,7 @@ impl Log {
     #[inline]
     pub fn explain<'a>(&mut self, function: FunctionId, quad: &Quad, why: impl Into<Reason<'a>>) {
         self.has_changes = true;
+        self.changed[function] += 1;
         if let Some(rewrites) = &mut self.rewrites {
             let Reason { words, mentions } = why.into();
             let (quad, mentions) = (quad.clone(), mentions.to_vec());
