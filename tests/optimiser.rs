@@ -385,6 +385,24 @@ mod speed {
     }
 
     #[test]
+    fn rows_on_the_heap_are_loaded_once_and_a_null_one_faults_in_its_turn() {
+        let case = c("#include <stdio.h>
+            #include <stdlib.h>
+            int main(void) {
+                int n, i, **rows = calloc(3, sizeof *rows); scanf(\"%d %d\", &n, &i);
+                rows[0] = calloc(50, sizeof(int)); rows[1] = rows[0] + 1;
+                for (int j = 0; j < n; j++) { int share = 60 / (n - 7);
+                    rows[1][j] = rows[i][j] + share; }
+                printf(\"%d\", rows[0][n]);
+            }");
+        case.prints("9 0", "270")
+            .prints("0 2", "0")
+            .prints("7 2", "6: division by zero")
+            .prints("9 2", "7: use of a null pointer");
+        assert!(!case.loops().pop().unwrap().contains("rows"));
+    }
+
+    #[test]
     fn ranges_remove_checks() {
         let case = pascal(
             "program p; var a: array[1..100] of longint; i, x: longint;

@@ -3,21 +3,29 @@
 //!
 //! These are facts about what the program does, so they outlast the rewriting of a function's body.
 
+use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
 
 use super::effects::Effects;
 use super::pointers::Pointers;
 use super::regions::spread;
 use super::{Groups, Regions};
 use crate::{
-    Callee, Function, FunctionId, Global, Home, Instruction, Operand, Program, Relocation, Role,
-    Slot, Variable,
+    Callee, Function, FunctionId, Global, Home, Inlining, Instruction, Operand, Program, Quad,
+    Relocation, Role, Slot, Span, Variable,
 };
+
+/// The routines that give new memory. What one call in the source gives is a region of its own.
+const ALLOCATORS: [&str; 4] = ["malloc", "calloc", "new", "new_array"];
 
 #[derive(Default)]
 pub struct Aliases {
     globals: PrimaryMap<Global, Regions>,
     slots: PrimaryMap<FunctionId, SecondaryMap<Slot, Regions>>,
+    /// By the place of the call, which its copies share.
+    allocations: FxHashMap<(Span, PackedOption<Inlining>), Regions>,
+    regions_used: usize,
     addressed_globals: EntitySet<Global>,
     /// The regions of all the variables whose address is taken.
     addressed: Regions,
@@ -47,11 +55,15 @@ impl Aliases {
         aliases
     }
 
+    fn new_region(&mut self) -> Regions {
+        self.regions_used += 1;
+        Regions::numbered(self.regions_used)
+    }
+
     fn divide_memory(&mut self, program: &Program) {
-        let mut regions = (0..).map(Regions::numbered);
-        let mut next = || regions.next().unwrap_or(Regions::ALL);
         for data in program.globals.values() {
-            let region = if data.role == Role::Literal { Regions::LITERALS } else { next() };
+            let region =
+                if data.role == Role::Literal { Regions::LITERALS } else { self.new_region() };
             self.globals.push(region);
             if data.role == Role::Visible {
                 self.visible |= region;
@@ -60,7 +72,7 @@ impl Aliases {
         for function in program.functions.values() {
             let mut regions = SecondaryMap::with_default(Regions::ALL);
             for overlapping in overlapping_slots(function) {
-                let region = next();
+                let region = self.new_region();
                 overlapping.into_iter().for_each(|slot| regions[slot] = region);
             }
             self.slots.push(regions);
@@ -94,6 +106,11 @@ impl Aliases {
                 });
                 if let Instruction::Call { call, .. } = &quad.instruction {
                     calls.extend(summary_of(program, &call.callee).map(|callee| (callee, id)));
+                    if allocates(&quad.instruction) {
+                        let region = self.new_region();
+                        *self.allocations.entry((quad.span, quad.inlining)).or_default() |= region;
+                        self.addressed |= region;
+                    }
                 }
             }
             pending.extend(calls[known..].iter().map(|&(callee, _)| callee));
@@ -155,6 +172,14 @@ impl Aliases {
         }
     }
 
+    /// The region of the memory that a quad allocates, if it does.
+    pub(super) fn allocation(&self, quad: &Quad) -> Option<Regions> {
+        self.allocations
+            .get(&(quad.span, quad.inlining))
+            .copied()
+            .filter(|_| allocates(&quad.instruction))
+    }
+
     pub fn is_addressed(&self, global: Global) -> bool {
         self.addressed_globals.contains(global)
     }
@@ -214,6 +239,11 @@ impl Aliases {
     }
 }
 
+fn allocates(instruction: &Instruction) -> bool {
+    matches!(instruction, Instruction::Call { call, .. }
+        if matches!(call.callee, Callee::Routine(routine) if ALLOCATORS.contains(&routine.name)))
+}
+
 /// The key of the summary that describes `callee`. A routine has none.
 pub(super) fn summary_of(program: &Program, callee: &Callee) -> Option<FunctionId> {
     match *callee {
@@ -238,4 +268,15 @@ pub fn overlapping_slots(function: &Function) -> Vec<Vec<Slot>> {
         end = end.max(data.offset + data.size);
     }
     groups
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_allocator_is_a_routine_that_gives_a_pointer() {
+        for name in super::ALLOCATORS {
+            let result = tercet_runtime::library::named(name).map(|routine| routine.result);
+            assert_eq!(result, Some(crate::Type::Address), "{name}");
+        }
+    }
 }

@@ -1,7 +1,8 @@
 //! Induction variables: those that each turn of a loop steps by the same constant.
 
 use super::{Analysis, Definition, Loop, Site, Term, Version};
-use crate::Value;
+use crate::flow::Block;
+use crate::{Operand, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Counter {
@@ -50,6 +51,17 @@ impl Analysis<'_> {
         let (low, high) = self.type_of(variable).range();
         let ends = [range.low, range.high].map(|end| i128::from(end) + i128::from(counter.step));
         range.suits(self.type_of(variable)) && low <= ends[0] && ends[1] <= high
+    }
+
+    /// Whether a loop cannot start another turn without having run `block`.
+    pub fn runs_every_turn(&self, block: Block, of: Loop) -> bool {
+        self.loops()[of].latches.iter().all(|&latch| self.dominators().dominates(block, latch))
+    }
+
+    /// Whether an operand that the quad at `index` reads is the same in every turn of a loop.
+    pub fn is_fixed(&self, operand: Operand, index: usize, within: Loop) -> bool {
+        let version = |read| self.ssa().version(read, self.ssa().before(index));
+        operand.variable().is_none_or(|read| !self.varies(within, version(read).definition))
     }
 
     /// Whether a definition is made inside a loop.

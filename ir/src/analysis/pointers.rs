@@ -6,7 +6,7 @@
 //! makes it wild, and what a wild pointer finds is not promised.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
-use tercet_runtime::Effect;
+use tercet_runtime::{Effect, Routine};
 
 use super::regions::spread;
 use super::{Aliases, Groups, Regions};
@@ -119,6 +119,16 @@ fn can_point(ty: Type) -> bool {
     ty.is_integer() && ty.size() == Type::Address.size()
 }
 
+/// Whether a routine may hold on to a pointer or store it, as `strtok` and `strtol` do. Those like
+/// `scanf`, `free` and Pascal's procedures use their pointers and are done with them.
+fn may_keep_pointers(routine: &Routine) -> bool {
+    let pointers = routine.parameters.iter().filter(|&&ty| ty == Type::Address).count();
+    routine.effect == Effect::WritesMemory
+        && routine.result != Type::Void
+        && !routine.variadic
+        && pointers > 1
+}
+
 /// Tells `add` of each way that a pointer moves in one function.
 struct Flows<'a, F> {
     program: &'a Program,
@@ -147,7 +157,10 @@ impl<F: FnMut(End, End)> Flows<'_, F> {
                 Instruction::Load { .. } => self.flow(UNKNOWN, assigned),
                 Instruction::Store { value, .. } => self.flow(self.source(value), UNKNOWN),
                 Instruction::Return(Some(value)) => self.flow(self.source(value), result),
-                Instruction::Call { ref call, .. } => self.call(call, assigned),
+                Instruction::Call { ref call, .. } => match self.aliases.allocation(quad) {
+                    Some(region) => self.flow(Some(End::Known(region)), assigned),
+                    None => self.call(call, assigned),
+                },
                 Instruction::Compare { .. } => {}
                 ref other if assigned.is_some() => {
                     other.for_each_operand(|operand| self.flow(self.source(operand), assigned))
@@ -166,8 +179,7 @@ impl<F: FnMut(End, End)> Flows<'_, F> {
                 }
                 return self.flow(Some(End::Other(self.pointers.results[callee])), result);
             }
-            // Those like `scanf` write through their arguments, and are done with them.
-            Callee::Routine(routine) => routine.effect == Effect::WritesMemory && !routine.variadic,
+            Callee::Routine(routine) => may_keep_pointers(routine),
             Callee::Pointer { .. } => true,
         };
         self.flow(UNKNOWN, result);

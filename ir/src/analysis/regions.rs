@@ -6,7 +6,8 @@ use cranelift_entity::{EntityRef, SecondaryMap, entity_impl};
 
 use super::Groups;
 
-/// Each variable in memory lies in one region. When there are too many, several share one.
+/// Each variable in memory, and each block of the heap, lies in one region.
+/// When there are too many, several share one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Region(u32);
 entity_impl!(Region);
@@ -17,7 +18,7 @@ pub struct Regions(u64);
 impl Regions {
     pub const NONE: Regions = Regions(0);
     pub const ALL: Regions = Regions(u64::MAX);
-    /// The heap. A pointer to it may also point to any variable whose address has escaped.
+    /// The library's memory. A pointer to it may also point to anything whose address has escaped.
     pub(super) const OUTSIDE: Regions = Regions(1);
     pub(super) const LITERALS: Regions = Regions(2);
     pub(super) const COUNT: usize = u64::BITS as usize;

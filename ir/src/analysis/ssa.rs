@@ -95,7 +95,9 @@ impl Ssa {
             variables: Recorder::new().finish(0),
             memory: Recorder::new().finish(0),
             regions: SecondaryMap::new(),
-            reads: Vec::new(), singles: SecondaryMap::with_capacity(code.function.variables.len()), written: Regions::NONE,
+            reads: Vec::new(),
+            singles: SecondaryMap::with_capacity(code.function.variables.len()),
+            written: Regions::NONE,
             has_phis: true,
         };
         for variable in code.function.variables.keys().filter(|&v| !code.is_register(v)) {
@@ -149,7 +151,9 @@ impl Ssa {
                 assignments.push((result, block));
             }
         }
-        for &(variable, _) in assignments.iter().filter(|&&(variable, _)| !others.contains(variable)) {
+        for &(variable, _) in
+            assignments.iter().filter(|&&(variable, _)| !others.contains(variable))
+        {
             self.singles[variable] = Some(Single::default());
         }
         assignments.retain(|&(variable, _)| others.contains(variable));
@@ -195,7 +199,8 @@ impl Ssa {
                 let (time, after) = (self.quads[index].0, self.quads[index].0.next());
                 let mut reads = self.reads[time.0 as usize].iter_mut();
                 instruction.for_each_operand(|operand| {
-                    if let Some(read) = operand.variable().filter(|&read| self.singles[read].is_none())
+                    if let Some(read) =
+                        operand.variable().filter(|&read| self.singles[read].is_none())
                         && let Some(entry) = reads.next()
                     {
                         *entry = (read.into(), variables.current(read));
@@ -210,7 +215,9 @@ impl Ssa {
                 if let Some(result) = instruction.result() {
                     self.quads[index].2 = self.definitions.push((Site::Quad(index as u32), block));
                     match (&mut self.singles[result], self.quads[index].2) {
-                        (Some(single), definition) => *single = Single { definition, times: after..limit },
+                        (Some(single), definition) => {
+                            *single = Single { definition, times: after..limit }
+                        }
                         (None, definition) => variables.set(result, definition, after, limit),
                     }
                 }
@@ -280,7 +287,11 @@ impl Ssa {
     /// The latest definition of any of these regions.
     #[inline]
     pub fn memory_at(&self, regions: Regions, time: Time) -> Definition {
-        (regions & self.written).iter().map(|region| self.memory.at(region, time)).max().unwrap_or_default()
+        (regions & self.written)
+            .iter()
+            .map(|region| self.memory.at(region, time))
+            .max()
+            .unwrap_or_default()
     }
 
     /// The index of the quad that computed the value which `operand` has at `time`.

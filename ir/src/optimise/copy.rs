@@ -106,7 +106,10 @@ impl Copies<'_> {
             return;
         }
         // Between two such temporaries the first name is as good, and propagation keeps it.
-        if code.function.variables[result].is_temporary && ssa.is_single(result) && ssa.is_single(temporary) {
+        if code.function.variables[result].is_temporary
+            && ssa.is_single(result)
+            && ssa.is_single(temporary)
+        {
             return;
         }
         let since = ssa.before(index + 1).next();

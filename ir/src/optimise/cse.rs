@@ -83,9 +83,13 @@ impl Table<'_> {
         }
         let Some(expression) = self.expression(index) else { return };
         let hash = FxBuildHasher.hash_one(&expression) as u32;
- let earlier = self.computed.get(&hash).map(|&earlier| earlier as usize);
+        let earlier = self.computed.get(&hash).map(|&earlier| earlier as usize);
         let is_near = |earlier: usize| !edits.is_for_speed || earlier.abs_diff(index) <= REACH;
-        let earlier = earlier.filter(|&earlier| ssa.precedes(earlier, index) && is_near(earlier) && self.expression(earlier).as_ref() == Some(&expression));
+        let earlier = earlier.filter(|&earlier| {
+            ssa.precedes(earlier, index)
+                && is_near(earlier)
+                && self.expression(earlier).as_ref() == Some(&expression)
+        });
         match (earlier, instruction.result()) {
             (Some(_), None) if expression.operation == Operation::Check => {
                 edits.remove(index, "already checked")

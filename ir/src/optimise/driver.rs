@@ -50,7 +50,10 @@ impl<'a> Driver<'a> {
     pub fn stage(&mut self, stage: &Stage<'_>) {
         let mut functions: Vec<FunctionId> = self.program.functions.keys().collect();
         let passes = match *stage {
-            Stage::Once(passes) => return _ = self.round(passes, &functions),
+            Stage::Once(passes) => {
+                self.round(passes, &functions);
+                return;
+            }
             Stage::Repeat(passes) => passes,
         };
         functions.retain(|&id| {

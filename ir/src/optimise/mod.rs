@@ -9,6 +9,7 @@ mod copy;
 mod cse;
 mod dce;
 mod driver;
+mod duplicator;
 mod edits;
 mod fold;
 mod induction;
@@ -16,6 +17,7 @@ mod jumps;
 mod licm;
 mod memory;
 mod pack;
+mod peel;
 mod reason;
 mod speed;
 mod strength;
@@ -49,8 +51,14 @@ const TEXTBOOK_PASSES: &[&Pass] = &[
 ];
 
 /// What `-O2` adds to save loads, stores and checks.
-const STORAGE_PASSES: &[&Pass] =
-    &[&constants::PASS, &localise::PASS, &promote::PASS, &bounds::PASS, &version::PASS];
+const STORAGE_PASSES: &[&Pass] = &[
+    &constants::PASS,
+    &localise::PASS,
+    &promote::PASS,
+    &bounds::PASS,
+    &peel::PASS,
+    &version::PASS,
+];
 
 /// The passes that tidy up after any other.
 const CLEAN_UP: &[&Pass] =

@@ -4,14 +4,10 @@
 //! turn. If a test of those fails, a copy of the loop with all its checks runs instead, so a fault
 //! comes in the very turn in which it always did.
 
-use cranelift_entity::{EntityRef, EntitySet};
-use rustc_hash::FxHashMap;
-
-use super::speed::Copier;
+use super::duplicator::{Duplicator, Labels};
 use super::sums::Computation;
 use super::{Edits, Pass, Run};
 use crate::analysis::{Analysis, Counter, Interval, Linear, Loop, Term, Version};
-use crate::flow::Block;
 use crate::{Instruction, Label, Operand, Quad, Relation, Test, Type, Value};
 
 pub(super) static PASS: Pass = Pass {
@@ -20,30 +16,17 @@ pub(super) static PASS: Pass = Pass {
     run: Run::Function(hoist_checks),
 };
 
-/// The most quads in a loop that is copied, and in all the copies in one function.
+/// The most quads in a loop that is copied.
 const LARGEST_LOOP: usize = 150;
-const MOST_COPIED: usize = 1500;
 
 /// Values this small, times factors this small, cannot overflow 64 bits.
 const SMALL: Interval = Interval::new(-1 << 36, 1 << 36);
 const LARGEST_FACTOR: u64 = 1 << 20;
 
 fn hoist_checks(code: &Analysis<'_>, edits: &mut Edits<'_>) {
-    let (graph, loops) = (code.graph(), code.loops());
-    let mut room = MOST_COPIED;
-    let mut copier = None;
-    // A copy jumps straight to its exits, so none of those may be a header with tests before it.
-    let mut taken = EntitySet::<Block>::new();
-    for within in loops.iter().filter(|&within| loops[within].height == 1) {
-        let size = code.body(within).count();
-        let is_slow = |(_, quad): (usize, &Instruction)| {
-            matches!(quad, Instruction::Call { .. }) && code.may_fault(quad)
-        };
-        let ends = || loops.exits(graph, within).map(|(_, to)| to).chain([loops[within].header]);
-        if size > LARGEST_LOOP.min(room)
-            || code.body(within).any(is_slow)
-            || ends().any(|end| taken.contains(end))
-        {
+    let mut duplicator = Duplicator::new(code);
+    for within in code.loops().iter() {
+        if !duplicator.accepts(within, LARGEST_LOOP) {
             continue;
         }
         let mut guard = Guard { code, within, course: None, conditions: Vec::new() };
@@ -53,20 +36,19 @@ fn hoist_checks(code: &Analysis<'_>, edits: &mut Edits<'_>) {
             code.body(within).filter(is_check).map(|(index, _)| index).collect();
         guard.course = checks.first().and_then(|_| guard.find_course());
         checks.retain(|&check| guard.cover(check));
-        let Some(&first) = checks.first() else { continue };
-        checks
-            .iter()
-            .for_each(|&check| edits.remove(check, "the tests before the loop cover every turn"));
-        if !guard.conditions.is_empty() {
-            let (fast, checked) = (edits.new_label(), edits.new_label());
-            let mut quads = guard.tests(first, checked, edits);
-            quads.push(edits.quad_like(first, Instruction::Jump(fast)));
-            let copier = copier.get_or_insert_with(|| Copier::new(code));
-            quads.extend(copy_loop(code, within, checked, copier, edits));
-            quads.push(edits.quad_like(first, Instruction::Label(fast)));
-            quads.into_iter().for_each(|quad| edits.before_loop(within, quad));
-            taken.extend(ends());
-            room -= size;
+        for &check in &checks {
+            edits.remove(check, "the tests before the loop cover every turn");
+        }
+        if let Some(&first) = checks.first().filter(|_| !guard.conditions.is_empty()) {
+            let (original, checked) = (edits.new_label(), edits.new_label());
+            let mut tests = guard.tests(first, checked, edits);
+            tests.push(edits.quad_like(first, Instruction::Jump(original)));
+            duplicator.place(
+                within,
+                tests,
+                Labels { start: checked, again: checked, original },
+                edits,
+            );
         }
     }
 }
@@ -109,11 +91,10 @@ impl Guard<'_> {
 
     fn find_course(&self) -> Option<Course> {
         let (code, loops) = (self.code, self.code.loops());
-        let latches = &loops[self.within].latches;
         let mut exits = loops.exits(code.graph(), self.within);
         exits.find_map(|(from, to)| {
             let (index, test, leaves_if) = code.condition(from, to)?;
-            let is_certain = latches.iter().all(|&latch| code.dominators().dominates(from, latch));
+            let is_certain = code.runs_every_turn(from, self.within);
             let relation = if leaves_if { test.relation.negated() } else { test.relation };
             let test = (is_certain && test.ty.is_integer()).then_some(Test { relation, ..test })?;
             let mirrored = Test::new(test.right, relation.mirrored(), test.left, test.ty);
@@ -222,10 +203,7 @@ impl Guard<'_> {
     fn is_tested(&self, index: &Linear, check: usize) -> bool {
         let (code, header) = (self.code, self.code.loops()[self.within].header);
         let own = code.ssa().block_of(check);
-        let is_certain = code.loops()[self.within]
-            .latches
-            .iter()
-            .all(|&latch| code.dominators().dominates(own, latch));
+        let is_certain = code.runs_every_turn(own, self.within);
         let above = std::iter::successors(Some(own), |&block| {
             code.dominators().parent(block).filter(|_| block != header)
         });
@@ -276,52 +254,4 @@ impl Guard<'_> {
         }
         tests.instructions.into_iter().map(|test| edits.quad_like(like, test)).collect()
     }
-}
-
-/// A copy of a loop as the pass found it, which starts at `start` and leaves as the loop does.
-fn copy_loop(
-    code: &Analysis<'_>,
-    within: Loop,
-    start: Label,
-    copier: &mut Copier<'_>,
-    edits: &mut Edits<'_>,
-) -> Vec<Quad> {
-    let (graph, loops) = (code.graph(), code.loops());
-    let mut blocks = loops.blocks(within).to_vec();
-    blocks.sort();
-    let own_label = |&block: &Block| {
-        (block, if block == loops[within].header { start } else { edits.new_label() })
-    };
-    let labels: FxHashMap<Block, Label> = blocks.iter().map(own_label).collect();
-    let mut quads = Vec::new();
-    copier.start();
-    for block in blocks {
-        let range = graph.blocks[block].quads.clone();
-        quads.push(edits.quad_like(range.start, Instruction::Label(labels[&block])));
-        for (index, instruction) in
-            code.block(block).filter(|(_, quad)| !matches!(quad, Instruction::Label(_)))
-        {
-            let mut copy = instruction.clone();
-            copy.for_each_target_mut(|target| {
-                *target = graph
-                    .block_at(*target)
-                    .and_then(|to| labels.get(&to))
-                    .copied()
-                    .unwrap_or(*target)
-            });
-            quads.push(copier.copy(edits, index, copy));
-        }
-        if code.instruction(range.end - 1).falls_through() {
-            let next = labels.get(&Block::new(block.index() + 1)).copied().unwrap_or_else(|| {
-                let label = edits.new_label();
-                edits.insert_before(
-                    range.end,
-                    edits.quad_like(range.end - 1, Instruction::Label(label)),
-                );
-                label
-            });
-            quads.push(edits.quad_like(range.end - 1, Instruction::Jump(next)));
-        }
-    }
-    quads
 }

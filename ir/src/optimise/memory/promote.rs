@@ -88,17 +88,9 @@ impl Promoter<'_> {
     fn is_promotable(&self, within: Loop, cell: Cell, first: &Access, accesses: &[Access]) -> bool {
         let code = self.code;
         if let Cell::Place(_, place) = cell {
-            let time = code.ssa().before(first.index);
             let is_fixed = |operand: Operand| {
-                operand.variable().is_none_or(|variable| {
-                    let versions = accesses.iter().filter(|access| access.cell == Some(cell));
-                    let version = code.ssa().version(variable, time);
-                    code.is_register(variable)
-                        && !code.varies(within, version.definition)
-                        && versions.into_iter().all(|access| {
-                            code.ssa().holds(version, code.ssa().before(access.index))
-                        })
-                })
+                operand.variable().is_none_or(|variable| code.is_register(variable))
+                    && code.is_fixed(operand, first.index, within)
             };
             if !is_fixed(place.base)
                 || !is_fixed(place.offset)
