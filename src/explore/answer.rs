@@ -5,9 +5,10 @@
 use std::io::Write;
 
 use serde_json::{Value as Json, json};
-use tercet::{Error, Format, Message, Order, Program, Stage, Streams, TraceOptions};
+use tercet::{Checker, Error, Failure, Format, Language, Message, Order, Outcome, Place, Program};
+use tercet::{Source, Stage, Streams, TraceOptions, Value};
 
-use super::limits::Excerpt;
+use super::limits::{self, Excerpt};
 use super::question::{Inputs, Question, View};
 
 pub fn answer(question: &Question) -> String {
@@ -23,6 +24,8 @@ fn try_answer(question: &Question) -> Result<String, Error> {
         View::Picture(stage) => picture(&compile()?, *stage),
         View::Trace(order) => trace(&compile()?, *order),
         View::Run(inputs) => run(&compile()?, inputs),
+        View::Steps(inputs) => steps(&compile()?, inputs),
+        View::Check(listing) => check(question, listing),
     }
 }
 
@@ -33,19 +36,20 @@ fn failure(error: &Error) -> Json {
     }
 }
 
-fn messages<'a>(messages: impl IntoIterator<Item = &'a Message>) -> Json {
-    let describe = |message: &Message| {
-        let rendered = message.to_string();
-        let notes = rendered.lines().filter_map(|line| line.trim_start().strip_prefix("= "));
-        json!({
-            "text": message.text(),
-            "notes": Json::from_iter(notes),
-            "isError": message.is_error(),
-            "from": (message.line(), message.column()),
-            "to": message.end(),
-        })
-    };
-    messages.into_iter().map(describe).collect()
+fn messages(messages: &[Message]) -> Json {
+    messages.iter().map(message).collect()
+}
+
+fn message(message: &Message) -> Json {
+    let rendered = message.to_string();
+    let notes = rendered.lines().filter_map(|line| line.trim_start().strip_prefix("= "));
+    json!({
+        "text": message.text(),
+        "notes": Json::from_iter(notes),
+        "isError": message.is_error(),
+        "from": (message.line(), message.column()),
+        "to": message.end(),
+    })
 }
 
 /// Adds members that are JSON text already to an object that has others.
@@ -96,11 +100,12 @@ fn lines(write: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<Stri
         return Ok(text);
     }
     let lines = text.lines().skip(1).take_while(|line| line.starts_with('{'));
-    Ok(with_list("lines", lines.map(|line| line.trim_end_matches(',')), json!({ "isCut": true })))
+    let lines = list(lines.map(|line| line.trim_end_matches(',')));
+    Ok(with_members(&json!({ "isCut": true }), &[("lines", &lines)]))
 }
 
-fn with_list<'a>(name: &str, items: impl Iterator<Item = &'a str>, object: Json) -> String {
-    with_members(&object, &[(name, &format!("[{}]", Vec::from_iter(items).join(",")))])
+fn list<'a>(items: impl Iterator<Item = &'a str>) -> String {
+    format!("[{}]", Vec::from_iter(items).join(","))
 }
 
 fn picture(program: &Program, stage: Stage) -> Result<String, Error> {
@@ -115,7 +120,7 @@ fn trace(program: &Program, order: Order) -> Result<String, Error> {
     let mut options = TraceOptions::default();
     (options.format, options.order) = (Format::Json, order);
     let (steps, is_cut) = Excerpt::of(|writer| program.trace(&options, writer))?;
-    Ok(with_list("steps", steps.lines(), json!({ "isCut": is_cut })))
+    Ok(with_members(&json!({ "isCut": is_cut }), &[("steps", &list(steps.lines()))]))
 }
 
 fn run(program: &Program, inputs: &Inputs) -> Result<String, Error> {
@@ -123,14 +128,65 @@ fn run(program: &Program, inputs: &Inputs) -> Result<String, Error> {
     let mut streams = Streams::new(&mut input, &mut output);
     streams.errors = Some(&mut errors);
     let outcome = program.run_with(&inputs.options, streams)?;
-    let variables = outcome.variables.iter().map(|(name, value)| json!([name, value.to_string()]));
     let run = json!({
         "output": String::from_utf8_lossy(&output),
         "errors": String::from_utf8_lossy(&errors),
-        "status": outcome.status,
-        "faults": messages(&outcome.error),
-        "variables": Json::from_iter(variables),
-        "executed": outcome.statistics.quads_executed,
+        "variables": values(&outcome.variables),
+        "end": ending(&outcome),
     });
     Ok(run.to_string())
+}
+
+fn steps(program: &Program, inputs: &Inputs) -> Result<String, Error> {
+    let mut end = None;
+    let (steps, _) = Excerpt::of(|writer| {
+        let mut input = inputs.text.as_bytes();
+        let streams = Streams::new(&mut input, writer);
+        end = Some(ending(&program.run_steps(&inputs.options, Format::Json, streams)?));
+        Ok(())
+    })?;
+    let members =
+        [("steps", &*list(steps.lines())), ("listing", &stage_lines(program, Stage::Tac)?)];
+    Ok(with_members(&json!({ "given": values(&inputs.options.set), "end": end }), &members))
+}
+
+fn ending(outcome: &Outcome) -> Json {
+    let (fault, executed) =
+        (outcome.error.as_ref().map(message), outcome.statistics.quads_executed);
+    json!({ "status": outcome.status, "fault": fault, "executed": executed })
+}
+
+/// As text, for a number in JavaScript has only 53 bits.
+fn values(values: &[(String, Value)]) -> Json {
+    values.iter().map(|(name, value)| json!([name, value.to_string()])).collect()
+}
+
+fn check(question: &Question, listing: &str) -> Result<String, Error> {
+    let mut options = question.options.clone();
+    let checker = Checker::new(question.source.clone(), &options, &limits::check_options())?;
+    if listing.trim().is_empty() {
+        return Ok("{}".into());
+    }
+    let listing = Source::new("listing", listing);
+    let report = checker.check(listing.clone());
+    options.language = Some(Language::Listing);
+    let parting = report.failure.iter().flat_map(|failure| {
+        [&failure.program_place, &failure.last_jump, &failure.listing_place].into_iter().flatten()
+    });
+    let places = parting.chain(&report.unreached).map(|place| {
+        let Place { file, line, code, event, .. } = place;
+        json!({ "isInListing": *file == report.name, "line": line, "code": code, "event": event })
+    });
+    let failure = report.failure.as_ref().map(|Failure { set, input, expected, actual, .. }| {
+        json!({ "values": values(set), "input": input, "expected": expected, "actual": actual })
+    });
+    let answer = json!({
+        "text": listing.into_text(&options)?.0,
+        "verdict": report.verdict.name(),
+        "summary": report.summary,
+        "messages": messages(&report.messages),
+        "places": Json::from_iter(places),
+        "failure": failure,
+    });
+    Ok(answer.to_string())
 }

@@ -4,15 +4,15 @@ use std::io::{self, Write};
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use tercet::{Error, RunOptions};
+use tercet::{CheckOptions, Error, RunOptions};
 
 /// In bytes. This is what bounds the time and memory of compiling.
-pub const LARGEST_SOURCE: usize = 256 << 10;
+const LARGEST_SOURCE: usize = 256 << 10;
 /// Room for a source, a listing and an input.
 pub const LARGEST_REQUEST: usize = 1 << 20;
 
 /// For a run, a check, or the writing of one stage.
-pub const TIME: Duration = Duration::from_secs(2);
+const TIME: Duration = Duration::from_secs(2);
 const MEMORY: u64 = 256 << 20;
 const OUTPUT: u64 = 64 << 10;
 /// In bytes of JSON, which is some 20,000 lines.
@@ -21,6 +21,12 @@ const LARGEST_STAGE: usize = 4 << 20;
 pub fn run_options() -> RunOptions {
     let mut options = RunOptions::default();
     (options.timeout, options.memory, options.output_limit) = (Some(TIME), MEMORY, Some(OUTPUT));
+    options
+}
+
+pub fn check_options() -> CheckOptions {
+    let mut options = CheckOptions::default();
+    (options.timeout, options.memory) = (TIME, MEMORY);
     options
 }
 

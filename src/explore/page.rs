@@ -41,9 +41,11 @@ const MODULES: &[(&str, &str)] = files![
     "stepper.js",
     "syntax.js",
     "toolbar.js",
+    "view-check.js",
     "view-passes.js",
     "view-run.js",
     "view-stage.js",
+    "view-steps.js",
     "view-trace.js",
 ];
 

@@ -21,6 +21,9 @@ pub enum View {
     Picture(Stage),
     Trace(Order),
     Run(Inputs),
+    Steps(Inputs),
+    /// With the text of the listing.
+    Check(String),
 }
 
 pub struct Inputs {
@@ -39,6 +42,8 @@ impl Question {
             "outline" => View::Outline,
             "trace" => View::Trace(settings.choice("order")?.unwrap_or(Order::BottomUp)),
             "run" => View::Run(inputs(json, text("input")?)?),
+            "steps" => View::Steps(inputs(json, text("input")?)?),
+            "check" => View::Check(text("listing")?.to_owned()),
             name => match name.parse()? {
                 Stage::All => return Err(Error::Usage("a pane shows one stage".into())),
                 stage if stage.is_graph() && settings.text("form").is_none() => {
@@ -60,7 +65,7 @@ impl Question {
 
 impl View {
     pub fn runs(&self) -> bool {
-        matches!(self, View::Run(_))
+        matches!(self, View::Run(_) | View::Steps(_) | View::Check(_))
     }
 }
 

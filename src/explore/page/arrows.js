@@ -16,7 +16,7 @@ const LEAVING_DROP = 3;
 const MOST_LANES = 9;
 
 /**
- * @param {Jump[]} jumps
+ * @param {Required<Jump>[]} jumps
  * @param {Line[]} lines
  */
 export function drawArrows(jumps, lines) {
@@ -48,7 +48,7 @@ export function drawArrows(jumps, lines) {
 
 /**
  * Gives each jump the innermost lane that is free, the shortest jump first, so that arrows nest.
- * @param {Jump[]} jumps
+ * @param {Required<Jump>[]} jumps
  * @param {number} rows
  */
 function assignLanes(jumps, rows) {

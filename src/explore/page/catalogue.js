@@ -1,9 +1,11 @@
 // Everything that a pane can show, and the settings that matter to each.
 
 import { isHandOut } from "./boot.js";
+import { checkView } from "./view-check.js";
 import { passesView } from "./view-passes.js";
 import { runView } from "./view-run.js";
 import { stageView } from "./view-stage.js";
+import { stepsView } from "./view-steps.js";
 import { traceView } from "./view-trace.js";
 
 /**
@@ -59,7 +61,11 @@ const GROUPS = {
     ["clif", "Cranelift IR", NATIVE],
     ["asm", "Machine code", NATIVE],
   ],
-  Running: [["run", "Run", ["engine", "scheme", "level", "passes", ...MEANING], runView]],
+  Running: [
+    ["run", "Run", ["engine", "scheme", "level", "passes", ...MEANING], runView],
+    ["steps", "Run step by step", CODE, stepsView],
+    ["check", "Check a listing", ["notation", "numbered", ...MEANING], checkView],
+  ],
 };
 
 /** @type {Map<string, Entry>} */

@@ -19,9 +19,12 @@ export class Editor {
   #nodes = /** @type {Text[]} */ ([]);
   #ends = /** @type {number[]} */ ([]);
 
-  /** @param {(text: string) => void} changed */
-  constructor(changed) {
-    this.field = textField("textarea", { "aria-label": "Source", wrap: "off" }, (text) => {
+  /**
+   * @param {string} label
+   * @param {(text: string) => void} changed
+   */
+  constructor(label, changed) {
+    this.field = textField("textarea", { "aria-label": label, wrap: "off" }, (text) => {
       this.#follow(text);
       this.scrollTo({ start: this.selection.end, end: this.selection.end });
       changed(text);

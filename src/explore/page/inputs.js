@@ -1,6 +1,7 @@
 // What a program is given when it runs, and what it gives back.
 
-import { element, fill, section, textField } from "./dom.js";
+import { counted, element, fill, section, textField } from "./dom.js";
+import { messageRow } from "./messages.js";
 
 /**
  * A field for each variable that is read before it is assigned, and one for standard input.
@@ -8,11 +9,7 @@ import { element, fill, section, textField } from "./dom.js";
  */
 export function inputForm({ state, inputs, update }) {
   const values = element("div", "fields code");
-  const attributes = {
-    "aria-label": "Input",
-    placeholder: "Input for the program to read",
-    rows: "1",
-  };
+  const attributes = { placeholder: "what the program reads", rows: "1" };
   const input = textField("textarea", { class: "code", ...attributes }, (text) => {
     state.input = text;
     update();
@@ -26,7 +23,7 @@ export function inputForm({ state, inputs, update }) {
     });
 
   return {
-    form: element("div", "form", values, input),
+    form: element("div", "form", values, element("label", "", "Input", input)),
     prepare() {
       if (String(inputs()) !== String([...fields.keys()])) {
         fields = new Map(inputs().map((name) => [name, valueField(name)]));
@@ -44,6 +41,16 @@ export function inputForm({ state, inputs, update }) {
 }
 
 /**
+ * @param {Ending} end
+ * @param {Context["reveal"]} reveal
+ */
+export function ending({ status, fault, executed }, reveal) {
+  if (fault) return messageRow(fault, reveal);
+  const cost = executed === null ? "" : ` after ${counted(executed, "quad")}`;
+  return element("p", "ending", `Ended with status ${status}${cost}`);
+}
+
+/**
  * @param {string} title
  * @param {string} text
  */
@@ -52,15 +59,15 @@ export function outputSection(title, text) {
 }
 
 /**
- * @param {[string, string][]} variables
- * @param {(name: string) => boolean} [isChanged]
+ * @param {Values} variables
+ * @param {Set<string>} [changed]
  */
-export function variableTable(variables, isChanged) {
+export function variableTable(variables, changed) {
   const table = element("table", "code");
   const row = (/** @type {[string, string]} */ [name, value]) =>
     element(
       "tr",
-      isChanged?.(name) ? "changed" : "",
+      changed?.has(name) ? "changed" : "",
       element("th", "", name),
       element("td", "", value),
     );

@@ -10,7 +10,7 @@ const NATIVE = {
   label: /^((?:block|label)\d+)\b.*:$/,
   jump: /^\s+\w[^;]*?\b((?:block|label)\d[^;]*)/,
 };
-const STATEMENTS = { label: /^\s*([^\s"]+):/, jump: /^[^"]*?\bgoto (.*)/ };
+const STATEMENTS = { label: /^(?:label |\s*(?=[^\s"]+:))([^\s:]+)/, jump: /^[^"]*?\bgoto (.*)/ };
 
 /** @type {Record<string, Spelling | undefined>} */
 const SPELLINGS = {
@@ -24,6 +24,9 @@ const SPELLINGS = {
   trace: STATEMENTS,
 };
 
+/** The target of a hole, or of a jump to code that is still to come. */
+const NOWHERE = -1;
+
 /**
  * @param {Line[]} lines
  * @param {string} stage
@@ -34,11 +37,11 @@ export function findJumps(lines, stage) {
   if (spelling) lines = withTargets(lines, spelling);
   return lines.flatMap(({ targets = [], text }, from) => {
     const isTwoWay = text.trimStart().startsWith("brif");
-    const jumps = [...new Set(targets)].map((to, index) => {
+    return [...new Set(targets)].map((target, index) => {
+      const to = target in lines ? target : undefined;
       const when = isTwoWay ? index === 0 : whenTaken(lines[from], lines[from - 1]);
       return /** @type {Jump} */ ({ from, to, exit: `${when ?? "always"}` });
     });
-    return jumps.filter(({ to }) => to < lines.length);
   });
 }
 
@@ -76,6 +79,10 @@ function withTargets(lines, { label, jump }) {
       .split(/[\s,()[\]]+/)
       .flatMap((word) => places.get(`${scopes[index]} ${word}`) ?? []);
     const test = /^\s*(?:\d+: )?(?:(if|tjp|JUMP_TRUE)|if_false|fjp|JUMP_FALSE) /.exec(line.text);
-    return { ...line, targets, when: test ? test[1] !== undefined : undefined };
+    return {
+      ...line,
+      targets: targets.length > 0 ? targets : [NOWHERE],
+      when: test ? test[1] !== undefined : undefined,
+    };
   });
 }

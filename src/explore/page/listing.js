@@ -9,7 +9,7 @@ import { appendColoured } from "./syntax.js";
 /** Rows come in groups, which the browser lays out only when they come into sight. */
 const GROUP = 32;
 /** In characters: room after the longest line for the mark of an exit. */
-const MARK_WIDTH = 10;
+const MARK_WIDTH = 16;
 
 export class Listing {
   /** @type {HTMLElement[]} */
@@ -38,7 +38,8 @@ export class Listing {
       const group = this.rows.slice(first, first + GROUP);
       rows.append(element("div", { style: `height:${group.length}lh` }, ...group));
     }
-    const margin = jumps.length > 0 && drawArrows(jumps, lines);
+    const arrows = jumps.flatMap(({ to, ...jump }) => (to === undefined ? [] : { to, ...jump }));
+    const margin = arrows.length > 0 && drawArrows(arrows, lines);
     fill(this.element, [lines.length > 0 && element("div", "", margin, rows)]);
     this.surface.refresh();
   }

@@ -52,7 +52,7 @@ class Workspace {
       inputs: () => this.#source.inputs,
       update: () => this.#update(),
       save: () => save(this.#state),
-      reveal: (message) => this.#source.reveal(message),
+      reveal: (region) => this.#source.reveal(region),
     };
     const pane = new Pane(context, () => this.#close(pane));
     this.#grid.append(pane.element);

@@ -4,18 +4,31 @@ import { element } from "./dom.js";
 
 /**
  * @param {Message} message
- * @param {(message: Message) => void} [reveal]
+ * @param {(region: Region) => void} reveal
  */
 export function messageRow(message, reveal) {
   const notes = message.notes.map((note) => element("span", "note", ...withCode(note)));
   const row = element(
-    reveal ? "button" : "div",
-    `message ${message.isError ? "error" : "warning"}`,
-    element("span", "where", `${message.isError ? "error" : "warning"} ${message.from.join(":")}`),
+    "button",
+    `message ${severity(message)}`,
+    element("span", "where", `${severity(message)} ${message.from.join(":")}`),
     element("span", "", ...withCode(message.text), ...notes),
   );
-  row.addEventListener("click", () => reveal?.(message));
+  row.addEventListener("click", () => reveal(message));
   return row;
+}
+
+/**
+ * @param {Message[]} messages
+ * @param {import("./offsets.js").Offsets} offsets
+ */
+export function underlines(messages, offsets) {
+  return messages.map((message) => ({ ...offsets.ofRegion(message), kind: severity(message) }));
+}
+
+/** @param {Message} message */
+function severity({ isError }) {
+  return isError ? "error" : "warning";
 }
 
 /** @param {string} text */

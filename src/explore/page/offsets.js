@@ -47,14 +47,11 @@ export class Offsets {
     return { start: convert(start), end: convert(end) };
   }
 
-  /**
-   * A message's place in the editor.
-   * @param {Message} message
-   */
-  ofMessage({ from, to }) {
+  /** @param {Region} region */
+  ofRegion({ from, to }) {
     const last = this.#units.length - 1;
     const convert = (/** @type {Place} */ [line, column]) =>
-      this.#units[Math.min((this.#lines[line - 1] ?? last) + column - 1, last)];
+      this.#units[Math.min((this.#lines[line - 1] ?? last + 1) + column - 1, last)];
     return { start: convert(from), end: convert(to) };
   }
 }

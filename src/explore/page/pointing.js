@@ -163,8 +163,13 @@ export class Surface {
     }
     this.#lit = found.map(({ element }) => element);
     for (const element of this.#lit) element.classList.add("lit");
-    const first = this.#lit.find((element) => !element.matches(".arrow"));
-    if (mayScroll && first) scrollTo(this.#frame, first.getBoundingClientRect());
+    const shown = mayScroll ? this.#lit.filter((element) => !element.matches(".arrow")) : [];
+    if (shown.length === 0) return;
+    const [first, last] = [shown[0], shown[shown.length - 1]].map((one) =>
+      one.getBoundingClientRect(),
+    );
+    const height = Math.max(first.height, last.bottom - first.top);
+    scrollTo(this.#frame, new DOMRect(first.x, first.y, first.width, height));
   }
 
   /** @param {Element | undefined} element */

@@ -4,7 +4,7 @@ import { boot, isHandOut } from "./boot.js";
 import { button, element, fill, menu, option } from "./dom.js";
 import { Editor } from "./editor.js";
 import { remember } from "./link.js";
-import { messageRow, notice } from "./messages.js";
+import { messageRow, notice, underlines } from "./messages.js";
 import { Offsets } from "./offsets.js";
 import { hover, listen, pin, tightest } from "./pointing.js";
 import { Channel } from "./server.js";
@@ -25,7 +25,7 @@ export class SourcePane {
   inputs = [];
   #state;
   #update;
-  #editor = new Editor((text) => this.#edit(text));
+  #editor = new Editor("Source", (text) => this.#edit(text));
   #messages = element("div", { class: "messages", "aria-live": "polite" });
   #offsets = new Offsets("", "");
   /** The spans of the tree's nodes. @type {Span[]} */
@@ -64,9 +64,9 @@ export class SourcePane {
     this.#channel.ask({ view: "outline", settings: {}, source, language, fragment });
   }
 
-  /** @param {Message} message */
-  reveal(message) {
-    this.#editor.select(this.#offsets.ofMessage(message));
+  /** @param {Region} region */
+  reveal(region) {
+    this.#editor.select(this.#offsets.ofRegion(region));
   }
 
   #heading() {
@@ -136,12 +136,7 @@ export class SourcePane {
     this.#editor.colour(
       sourceColours(coloured, this.#editor.text, (span) => offsets.toEditor(span)),
     );
-    this.#editor.underline(
-      messages.map((one) => ({
-        ...offsets.ofMessage(one),
-        kind: one.isError ? "error" : "warning",
-      })),
-    );
+    this.#editor.underline(underlines(messages, offsets));
     const offer = () =>
       button("Read it as a fragment", () => this.#setFragment(true), { class: "offer" });
     const rows = messages.map((message) => messageRow(message, () => this.reveal(message)));

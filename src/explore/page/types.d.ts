@@ -67,12 +67,15 @@ type Answer<T> = T | { error: string } | { mistakes: Message[] };
 /** A line and a column, from 1. */
 type Place = [number, number];
 
-interface Message {
+interface Region {
+  from: Place;
+  to: Place;
+}
+
+interface Message extends Region {
   text: string;
   notes: string[];
   isError: boolean;
-  from: Place;
-  to: Place;
 }
 
 interface Line {
@@ -99,7 +102,8 @@ interface Stage {
 
 interface Jump {
   from: number;
-  to: number;
+  /** Missing if the target is not among the lines. */
+  to?: number;
   exit: "true" | "false" | "always";
 }
 
@@ -147,13 +151,61 @@ interface Passes extends Stage {
   passes?: Pass[];
 }
 
+/** Names, each with its value. */
+type Values = [string, string][];
+
+interface Ending {
+  status: number;
+  fault: Message | null;
+  /** How many quads ran, if the engine counts them. */
+  executed: number | null;
+}
+
 interface Run {
   output: string;
   errors: string;
-  status: number;
-  faults: Message[];
-  variables: [string, string][];
-  executed: number | null;
+  variables: Values;
+  end: Ending;
+}
+
+interface RunStep {
+  text: string;
+  function: number;
+  quad?: number;
+  span?: Span;
+  changed: { name: string; value: string; scope: "global" | "local" | "temporary" | "memory" }[];
+  depth: number;
+  /** The innermost first. */
+  calls: string[];
+  jumped?: boolean;
+  output?: string;
+}
+
+interface Steps {
+  steps: RunStep[];
+  listing: Stage;
+  given: Values;
+  /** Null if the run goes on after the last step. */
+  end: Ending | null;
+}
+
+/** Something that happens, or never does, on a line of the program or of the listing. */
+interface Happening {
+  isInListing: boolean;
+  line: number;
+  code: string;
+  event: string;
+}
+
+interface Report {
+  /** The listing as the compiler reads it. */
+  text: string;
+  verdict: "pass" | "fail" | "error";
+  summary: string;
+  messages: Message[];
+  /** Where the two part, or else the branches that no input took. */
+  places: Happening[];
+  failure: { values: Values; input: string; expected: string; actual: string } | null;
 }
 
 /** What a view may know of the page, and do to it. */
@@ -166,8 +218,8 @@ interface Context {
   update(): void;
   /** Puts the state into the link. */
   save(): void;
-  /** Selects a message's place in the editor. */
-  reveal(message: Message): void;
+  /** Selects a part of the source. */
+  reveal(region: Region): void;
 }
 
 /** The inside of a pane. */

@@ -1,8 +1,7 @@
 // The result of running the program.
 
-import { counted, element, fill, section } from "./dom.js";
-import { inputForm, outputSection, variableTable } from "./inputs.js";
-import { messageRow } from "./messages.js";
+import { element, fill, section } from "./dom.js";
+import { ending, inputForm, outputSection, variableTable } from "./inputs.js";
 
 /**
  * @param {Context} context
@@ -13,11 +12,9 @@ export function runView(context) {
   return {
     ...inputForm(context),
     element: result,
-    show({ output, errors, status, faults, variables, executed }) {
-      const cost = executed === null ? "" : ` after ${counted(executed, "quad")}`;
+    show({ output, errors, variables, end }) {
       fill(result, [
-        ...faults.map((fault) => messageRow(fault, context.reveal)),
-        faults.length === 0 && element("p", "ending", `Ended with status ${status}${cost}`),
+        ending(end, context.reveal),
         outputSection("Output", output),
         outputSection("Standard error", errors),
         variables.length > 0 && section("Variables", variableTable(variables)),

@@ -5,8 +5,8 @@ import { Listing } from "./listing.js";
 import { notice } from "./messages.js";
 import { Stepper } from "./stepper.js";
 
-/** How many earlier attribute values stay in sight. */
-const MOST_EARLIER = 4;
+/** Earlier attribute values, the latest first, fill what a step leaves of so many rows. */
+const ATTRIBUTE_ROWS = 4;
 
 /**
  * @param {Context} context
@@ -24,14 +24,15 @@ export function traceView(context) {
     fill(action, [element("b", "", step.action), element("span", "code", subject(step))]);
     fill(stack, stackChips(step));
     stack.scrollLeft = stack.scrollWidth;
-    const earlier = steps.slice(0, index).flatMap((one) => one.attributes);
-    const room = Math.max(MOST_EARLIER - step.attributes.length, 0);
-    fill(attributes, [
-      ...earlier
-        .slice(Math.max(earlier.length - room, 0))
-        .map((text) => attributeRow(text, "earlier")),
+    const earlier = steps
+      .slice(0, index)
+      .flatMap((one) => one.attributes)
+      .reverse();
+    const rows = [
       ...step.attributes.map((text) => attributeRow(text, "fresh")),
-    ]);
+      ...earlier.slice(0, ATTRIBUTE_ROWS).map((text) => attributeRow(text, "earlier")),
+    ];
+    fill(attributes, rows.slice(0, Math.max(step.attributes.length, ATTRIBUTE_ROWS)));
     const lines = codeAfter(steps, index);
     listing.show(lines, "trace");
     lines.forEach(({ text, isFilled }, row) => {
