@@ -17,6 +17,8 @@ const MEMORY: u64 = 256 << 20;
 const OUTPUT: u64 = 64 << 10;
 /// In bytes of JSON, which is some 20,000 lines.
 const LARGEST_STAGE: usize = 4 << 20;
+/// So much is kept however late it comes, for a stage may do all its work before it writes.
+const SMALLEST_EXCERPT: usize = 256 << 10;
 
 pub fn run_options() -> RunOptions {
     let mut options = RunOptions::default();
@@ -67,9 +69,10 @@ impl Excerpt {
 
 impl Write for Excerpt {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // Most pieces are a few bytes, and the clock is dearer than that.
+        let length = self.bytes.len() + bytes.len();
+        // The clock is read once a line, for most pieces are a few bytes.
         let is_late = bytes.contains(&b'\n') && Instant::now() > self.deadline;
-        self.is_cut |= is_late || self.bytes.len() + bytes.len() > LARGEST_STAGE;
+        self.is_cut |= length > LARGEST_STAGE || (is_late && length > SMALLEST_EXCERPT);
         if self.is_cut {
             return Err(io::ErrorKind::FileTooLarge.into());
         }

@@ -38,7 +38,7 @@ const GROUPS = {
     ["tokens", "Tokens", []],
     ["ast", "Syntax tree", ["form"]],
     ["symbols", "Symbol table", ["sizes"]],
-    ["frames", "Activation records", ["sizes"]],
+    ["frames", "Frames", ["sizes"]],
     ["trace", "Trace", ["order", ...TRANSLATION], traceView],
   ],
   "Intermediate code": [
@@ -55,7 +55,7 @@ const GROUPS = {
     ["cfg", "Flow graph", ["form", ...CODE]],
     ["dataflow", "Data flow", CODE],
     ["ssa", "SSA form", CODE],
-    ["passes", "Passes", CODE, passesView],
+    ["passes", "Passes", CODE.filter((name) => name !== "numbered"), passesView],
   ],
   "Native code": [
     ["clif", "Cranelift IR", NATIVE],

@@ -34,7 +34,7 @@ const LATEX = {
 };
 
 const TUPLES = ["quads", "triples", "indirect"];
-const TABLES = ["tokens", "symbols"];
+const SYMBOL_COLUMNS = /** @type {const} */ (["name", "kind", "type", "level", "offset", "size"]);
 
 /**
  * The buttons that copy a listing.
@@ -105,9 +105,12 @@ function latex(lines, stage) {
  * @param {Line} line
  * @param {string} stage
  */
-function cells({ text, terminal, lexeme }, stage) {
+function cells(line, stage) {
+  const { text, terminal, lexeme } = line;
   if (terminal && lexeme) return [text.split(" ")[0], terminal, lexeme.replace(/\s/g, " ")];
-  if (TABLES.includes(stage)) return text.trim().split(/ {2,}/);
+  if (stage === "symbols") {
+    return line.kind ? SYMBOL_COLUMNS.map((name) => `${line[name] ?? ""}`) : text.split(/ {2,}/);
+  }
   const tuple = TUPLES.includes(stage) && /^(\d+:|\(\d+\)|) ?\((.*)\)( \{.*\})?$/.exec(text);
   if (tuple) {
     // A comma in a string, or in the brackets around a list, ends no field.

@@ -78,7 +78,7 @@ interface Message extends Region {
   isError: boolean;
 }
 
-interface Line {
+interface Line extends Partial<SymbolRow> {
   text: string;
   span?: Span;
   /** Every place that a node of the DAG stands for. */
@@ -94,6 +94,8 @@ interface Line {
   when?: boolean;
   change?: "kept" | "removed" | "added";
 }
+
+type SymbolRow = Record<"name" | "kind" | "type" | "level" | "offset" | "size", string | number>;
 
 interface Stage {
   lines: Line[];

@@ -29,7 +29,7 @@ export function checkView({ state, update, reveal }) {
       "button",
       "message",
       where,
-      element("span", "", element("code", "", code), ` ${event}`),
+      element("span", "", element("code", "", code), element("span", "note", event)),
     );
     row.addEventListener("click", () =>
       isInListing ? editor.select(offsets.ofRegion(wholeLine(line))) : reveal(wholeLine(line)),

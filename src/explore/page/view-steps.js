@@ -20,14 +20,14 @@ export function stepsView(context) {
 
   const stepper = new Stepper(context, (index) => {
     const step = /** @type {RunStep | undefined} */ (run.steps[index]);
-    const { variables, recent, output } = stateBefore(run, index);
+    const { variables, recent, entries, output } = stateBefore(run, index);
     const changed = new Set(run.steps[index - 1]?.changed.map(({ name }) => name));
     const table = (/** @type {string} */ title, /** @type {Values} */ values) =>
       values.length > 0 && section(title, variableTable(values, changed));
     const tables = [
       table("Variables", variables),
       table("Latest values", recent),
-      step && calls(step),
+      step && calls(step, entries),
     ];
     const cut = () => notice(`The stepper holds the first ${counted(index, "step")}.`);
     fill(panel, [
@@ -44,7 +44,7 @@ export function stepsView(context) {
     return step?.span;
   });
 
-  const parts = element("div", "parts steps", panel, section("Code", listing.element));
+  const parts = element("div", "parts steps", panel, section("Quads", listing.element));
   return {
     ...inputForm(context),
     element: element("div", "stack", stepper.element, parts),
@@ -69,10 +69,14 @@ function headline({ text, jumped }) {
   );
 }
 
-/** @param {RunStep} step */
-function calls({ calls, depth }) {
+/**
+ * @param {RunStep} step
+ * @param {string[]} entries For each depth, the arguments that it was entered with.
+ */
+function calls({ calls, depth }, entries) {
   const hidden = depth + 1 - calls.length;
-  const names = hidden > 0 ? [...calls, `… ${hidden} more`] : calls;
+  const names = calls.map((name, index) => name + entries[depth - index]);
+  if (hidden > 0) names.push(`… ${hidden} more`);
   return section("Calls", ...names.map((name) => element("div", "code", name)));
 }
 
@@ -83,15 +87,15 @@ function calls({ calls, depth }) {
  */
 function stateBefore({ steps, given }, index) {
   const globals = new Map(given);
-  const newFrame = () => ({ locals: new Map(), others: new Map() });
-  /** @type {Record<"locals" | "others", Map<string, string>>[]} */
-  const frames = [newFrame()];
+  const frames = [newFrame("")];
   let output = "";
   steps.slice(0, index).forEach((step, at) => {
     // A call assigns the parameters of the frame that it enters, and a return the caller's result.
     const { depth } = steps[at + 1] ?? step;
     frames.length = depth + 1;
-    const frame = (frames[depth] ??= newFrame());
+    const frame = (frames[depth] ??= newFrame(
+      `(${step.changed.map(({ value }) => value).join(", ")})`,
+    ));
     for (const { name, value, scope } of step.changed) {
       const home = scope === "global" ? globals : scope === "local" ? frame.locals : frame.others;
       if (home === frame.others) home.delete(name);
@@ -101,5 +105,14 @@ function stateBefore({ steps, given }, index) {
   });
   const { locals, others } = frames[frames.length - 1];
   const unhidden = [...globals].filter(([name]) => !locals.has(name));
-  return { variables: [...locals, ...unhidden], recent: [...others].slice(-MOST_RECENT), output };
+  const [recent, entries] = [[...others].slice(-MOST_RECENT), frames.map(({ entry }) => entry)];
+  return { variables: [...locals, ...unhidden], recent, entries, output };
+}
+
+/**
+ * @param {string} entry
+ * @returns {{ entry: string, locals: Map<string, string>, others: Map<string, string> }}
+ */
+function newFrame(entry) {
+  return { entry, locals: new Map(), others: new Map() };
 }

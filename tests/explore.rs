@@ -1,0 +1,319 @@
+//! The explorer's server and its hand-outs. `tests/explorer/` tests the page in a browser.
+
+mod support;
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::process::{Child, Stdio};
+use std::thread;
+
+use serde_json::{Value as Json, json};
+use support::{save, tercet};
+
+const JSON: &str = "Content-Type: application/json";
+const ENDLESS: &str = "WHILE 0 < 1 DO x := x + 1; FIN WHILE;";
+
+struct Explorer {
+    child: Child,
+    /// Its address and port.
+    host: String,
+}
+
+impl Explorer {
+    fn start(arguments: &[&str]) -> Explorer {
+        let mut command = support::command();
+        command.args(["explore", "--port", "0"]).args(arguments);
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut address = String::new();
+        BufReader::new(child.stdout.take().unwrap()).read_line(&mut address).unwrap();
+        let host = address.trim().trim_start_matches("http://").trim_end_matches('/').to_owned();
+        Explorer { child, host }
+    }
+
+    /// Sends a request with just these lines as its head, and leaves the reply to be read.
+    fn send(&self, head: &[&str], body: &[u8]) -> TcpStream {
+        let mut stream = TcpStream::connect(&self.host).unwrap();
+        let head = head.join("\r\n") + "\r\nConnection: close\r\n\r\n";
+        stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
+        stream.shutdown(Shutdown::Write).unwrap();
+        stream
+    }
+
+    fn get(&self, path: &str) -> (u16, String) {
+        reply(self.send(&[&format!("GET {path} HTTP/1.1"), &format!("Host: {}", self.host)], b""))
+    }
+
+    fn post(&self, headers: &[&str], body: &str) -> TcpStream {
+        let (host, length) =
+            (format!("Host: {}", self.host), format!("Content-Length: {}", body.len()));
+        self.send(&[&["POST /ask HTTP/1.1", &host, &length], headers].concat(), body.as_bytes())
+    }
+
+    #[track_caller]
+    fn ask(&self, question: Json) -> Json {
+        answer(self.post(&[JSON], &question.to_string()))
+    }
+
+    #[track_caller]
+    fn view(&self, view: &str, language: &str, source: &str) -> Json {
+        self.ask(json!({ "view": view, "language": language, "source": source }))
+    }
+
+    #[track_caller]
+    fn assert_answers(&self) {
+        assert_eq!(self.view("run", "ctl", "WRITE 6 * 7;")["output"], "42\n");
+    }
+}
+
+impl Drop for Explorer {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+fn reply(mut stream: TcpStream) -> (u16, String) {
+    let mut text = String::new();
+    stream.read_to_string(&mut text).unwrap();
+    let (head, body) = text.split_once("\r\n\r\n").unwrap();
+    (head.split(' ').nth(1).unwrap().parse().unwrap(), body.to_owned())
+}
+
+#[track_caller]
+fn answer(stream: TcpStream) -> Json {
+    let (status, body) = reply(stream);
+    assert_eq!(status, 200, "{body}");
+    serde_json::from_str(&body).unwrap()
+}
+
+/// What the server wrote into a page.
+fn boot(page: &str) -> Json {
+    let (_, rest) = page.split_once(r#"id="boot">"#).unwrap();
+    serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap()
+}
+
+#[track_caller]
+fn assert_mentions(text: &Json, words: &str) {
+    assert!(text.as_str().is_some_and(|text| text.contains(words)), "{text} lacks {words}");
+}
+
+#[test]
+fn it_listens_on_loopback_only() {
+    let explorer = Explorer::start(&[]);
+    let port: u16 = explorer.host.strip_prefix("127.0.0.1:").unwrap().parse().unwrap();
+    if cfg!(all(target_os = "linux", target_endian = "little")) {
+        const LISTENING: &str = "0A";
+        let table = |name| std::fs::read_to_string(name).unwrap_or_default();
+        let sockets = table("/proc/net/tcp") + &table("/proc/net/tcp6");
+        let rows = sockets.lines().map(|row| row.split_whitespace().collect::<Vec<_>>());
+        let own =
+            rows.filter(|row| row[3] == LISTENING && row[1].ends_with(&format!(":{port:04X}")));
+        assert_eq!(Vec::from_iter(own.map(|row| row[1])), [format!("0100007F:{port:04X}")]);
+    }
+}
+
+#[test]
+fn another_host_is_refused() {
+    let explorer = Explorer::start(&[]);
+    let status = |host| reply(explorer.send(&["GET / HTTP/1.1", &format!("Host: {host}")], b"")).0;
+    for host in [
+        "example.invalid",
+        "localhost.example.invalid:80",
+        "127.0.0.1.example.invalid",
+        "localhost:1@example.invalid",
+    ] {
+        assert_eq!(status(host), 403, "{host}");
+    }
+    assert_eq!(status("localhost:9000"), 200);
+    assert_eq!(reply(explorer.send(&["GET / HTTP/1.1"], b"")).0, 400);
+}
+
+#[test]
+fn another_origin_is_refused() {
+    let explorer = Explorer::start(&[]);
+    let question = json!({ "view": "tac", "source": "x := 1;" }).to_string();
+    let status = |headers: &[&str]| reply(explorer.post(headers, &question)).0;
+    for origin in ["http://example.invalid", "null", "http://127.0.0.1:1"] {
+        assert_eq!(status(&[JSON, &format!("Origin: {origin}")]), 403, "{origin}");
+    }
+    assert_eq!(status(&[JSON, &format!("Origin: http://{}", explorer.host)]), 200);
+    // This is what another site's form would send.
+    assert_eq!(status(&["Content-Type: text/plain"]), 415);
+}
+
+#[test]
+fn no_file_is_served_or_included() {
+    let header = save("explore-files/secret.h", "int secret = 1;");
+    let explorer = Explorer::start(&[&save("explore-files/main.c", "int main(void) {}")]);
+    for path in ["/Cargo.toml", "/../Cargo.toml", "/secret.h", "/main.c", &header] {
+        assert_eq!(explorer.get(path).0, 404, "{path}");
+    }
+    for name in ["secret.h", &header] {
+        let source = format!("#include \"{name}\"\nint main(void) {{ return secret; }}");
+        assert_eq!(explorer.view("run", "c", &source)["mistakes"][0]["from"][0], 1);
+    }
+}
+
+#[test]
+fn large_and_malformed_requests_are_refused() {
+    let explorer = Explorer::start(&[]);
+    let with_source = |size| json!({ "view": "tac", "source": " ".repeat(size) }).to_string();
+    assert_eq!(reply(explorer.post(&[JSON], &with_source(2 << 20))).0, 413);
+    let (status, why) = reply(explorer.post(&[JSON], &with_source(300 << 10)));
+    assert!(status == 400 && why.contains("limit of 256 KB"), "{status} {why}");
+    let deep = "[".repeat(100_000);
+    for body in
+        ["", "{", "7", r#"{"view":"all"}"#, r#"{"view":"tac","settings":{"level":"9"}}"#, &deep]
+    {
+        assert_eq!(reply(explorer.post(&[JSON], body)).0, 400);
+    }
+    let host = format!("Host: {}", explorer.host);
+    let head = ["POST /ask HTTP/1.1", &host, JSON, "Content-Length: 1000000000000000"];
+    assert!(reply(explorer.send(&head, b"{}")).0 >= 400);
+    assert_eq!(explorer.get("/ask").0, 405);
+    explorer.assert_answers();
+}
+
+#[test]
+fn endless_loops_leave_it_answering() {
+    let explorer = Explorer::start(&[]);
+    // They are more than may run at once.
+    let runs = ["jit", "quads", "pcode", "jit", "jit"].map(|engine| {
+        let question =
+            json!({ "view": "run", "source": ENDLESS, "settings": { "engine": engine } });
+        explorer.post(&[JSON], &question.to_string())
+    });
+    assert_eq!(explorer.view("tac", "ctl", "x := y;")["lines"][0]["text"], "\tx = y");
+    let is_running = |run: &TcpStream| {
+        run.set_nonblocking(true).unwrap();
+        let is_silent = run.peek(&mut [0]).is_err();
+        run.set_nonblocking(false).unwrap();
+        is_silent
+    };
+    assert!(runs.iter().any(is_running), "the listing waited for the runs");
+    for run in runs {
+        assert_mentions(&answer(run)["end"]["fault"]["text"], "time");
+    }
+    explorer.assert_answers();
+}
+
+#[test]
+fn memory_and_output_are_limited() {
+    let explorer = Explorer::start(&[]);
+    let flood = explorer.view("run", "ctl", "WHILE 0 < 1 DO WRITE 1234567; FIN WHILE;");
+    assert_mentions(&flood["end"]["fault"]["text"], "output");
+    assert!((1..=64 << 10).contains(&flood["output"].as_str().unwrap().len()));
+
+    let program =
+        |size| format!("char a[{size} << 20]; int main(void) {{ a[5] = 7; return a[5]; }}");
+    assert_eq!(explorer.view("run", "c", &program(100))["end"]["status"], 7);
+    assert_mentions(&explorer.view("run", "c", &program(300))["end"]["fault"]["text"], "memory");
+
+    let runaway = "int f(int n) { return f(n + 1) + 1; } int main(void) { return f(0); }";
+    assert_eq!(explorer.view("run", "c", runaway)["end"]["status"], 3);
+    explorer.assert_answers();
+}
+
+#[test]
+fn a_huge_answer_is_cut_short() {
+    let explorer = Explorer::start(&[]);
+    let source = format!("x := 1{};", "+1".repeat(30_000));
+    let ask = |view, source| explorer.view(view, "ctl", source);
+    let [listing, trace, steps] = thread::scope(|scope| {
+        let questions = [("tac", &*source), ("trace", &source), ("steps", ENDLESS)];
+        questions
+            .map(|(view, source)| scope.spawn(move || ask(view, source)))
+            .map(|one| one.join().unwrap())
+    });
+    assert_eq!((&listing["isCut"], &trace["isCut"]), (&json!(true), &json!(true)));
+    assert_eq!(listing["lines"][0]["text"], "\ttmp1 = 1");
+    assert_eq!(steps["steps"][0]["step"], 1);
+    for answer in [listing, trace, steps] {
+        assert!(answer.to_string().len() < 5 << 20);
+    }
+}
+
+#[test]
+fn a_graph_too_large_to_draw_comes_as_lines() {
+    let answer = Explorer::start(&[]).view("ast", "ctl", &"x := 1;".repeat(1000));
+    assert_eq!(answer["lines"].as_array().unwrap().len(), 3001);
+}
+
+#[test]
+fn the_settings_do_what_the_flags_do() {
+    let flags = [
+        "--scheme=backpatch",
+        "--numbered=100",
+        "--notation=louden",
+        "--literals=temps",
+        "--calls=push",
+        "--temp-prefix=v",
+        "--reuse-temps",
+        "--no-checks",
+        "--passes=fold,dce",
+    ];
+    let source =
+        "int a[9]; int f(int i) { return a[i] + 2 * 3; } int main(void) { return f(1) && f(2); }";
+    let file = save("explore-settings.c", source);
+    let explorer = Explorer::start(&[&flags[..], &[&file]].concat());
+    let mut question = boot(&explorer.get("/").1);
+    question["view"] = "quads".into();
+    let shown = tercet(&[&["show", "quads", "--format=json", &file], &flags[..]].concat(), "");
+    assert_eq!(explorer.ask(question), serde_json::from_str::<Json>(&shown.stdout).unwrap());
+}
+
+#[test]
+fn every_example_compiles_and_runs() {
+    let explorer = Explorer::start(&[]);
+    let boot = boot(&explorer.get("/").1);
+    let examples = boot["examples"].as_array().unwrap();
+    for language in tercet::Language::ALL {
+        assert!(
+            examples.iter().any(|example| example["language"] == language.name()),
+            "{language}"
+        );
+    }
+    for example in examples {
+        let ask = |view: &str| {
+            let mut question = example.clone();
+            question["view"] = view.into();
+            explorer.ask(question)
+        };
+        assert_eq!(ask("outline")["messages"], json!([]), "{example}");
+        if example["fragment"] == false {
+            assert_eq!(ask("run")["end"]["status"], 0, "{example}");
+        }
+    }
+}
+
+#[test]
+fn it_opens_a_file_in_a_code_page_even_with_mistakes() {
+    let explorer = Explorer::start(&[&save("explore-latin.tny", b"a\xf1o := ;\r\n")]);
+    let boot = boot(&explorer.get("/").1);
+    assert_eq!((&boot["source"], &boot["language"]), (&json!("año := ;\n"), &json!("tiny")));
+}
+
+#[test]
+fn a_port_in_use_is_a_message() {
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = taken.local_addr().unwrap().port().to_string();
+    let finished = tercet(&["explore", "--port", &port], "");
+    assert_eq!(finished.status, 2);
+    assert!(finished.stderr.contains(&format!("cannot listen on port {port}")), "{finished:?}");
+}
+
+#[test]
+fn a_hand_out_keeps_source_text_out_of_its_markup() {
+    let source = "/* </script><!-- assets --><b> */ int main(void) { return 0; }";
+    let page = tercet(&["explore", &save("explore-markup.c", source), "--html", "-"], "").stdout;
+    assert_eq!(boot(&page)["source"], source);
+    assert!(!page.contains("<b>") && !page.contains("<!--"));
+}
+
+#[test]
+fn a_program_with_mistakes_gets_no_hand_out() {
+    let path = save("explore-kept.html", "as it was");
+    let finished = tercet(&["explore", "-e", "x := ;", "--html", &path], "");
+    assert_eq!(finished.status, 1);
+    assert_eq!(std::fs::read_to_string(path).unwrap(), "as it was");
+}

@@ -1,0 +1,72 @@
+// Prints the time from a key to the updated page, for a program of a hundred lines.
+
+import { launch, link, serve, settled } from "./browser.js";
+
+const KEYS = 60;
+const LAYOUTS = [
+  ["tac", "cfg"],
+  ["tac"],
+  ["ast"],
+  ["trace"],
+  ["passes"],
+  ["clif"],
+  ["asm"],
+  ["run"],
+];
+
+const loop = (_, index) => `k := n + ${index};
+WHILE k > 1 AND sum < 1000 DO {
+  IF k % 2 = 0 THEN
+    k := k / 2;
+  ELSE
+    k := 3 * k + 1;
+  FIN IF;
+  sum := sum + k * ${index + 2};
+}; FIN WHILE;
+WRITE sum;
+`;
+const source = Array.from({ length: 10 }, loop).join("");
+
+/** Runs in the page. The time ends after the frame that shows the last pane's answer. */
+function timeNextKey() {
+  window.elapsed = new Promise((resolve) => {
+    let start;
+    addEventListener("keydown", (event) => (start = event.timeStamp), { once: true });
+    const observer = new MutationObserver(() => {
+      if (document.querySelector("[aria-busy=true]")) return;
+      observer.disconnect();
+      requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
+    });
+    observer.observe(document.body, { subtree: true, attributeFilter: ["aria-busy"] });
+  });
+}
+
+const [server, browser] = [await serve(), await launch()];
+try {
+  for (const panes of LAYOUTS) {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    await page.goto(server.address + link({ source }, ...panes));
+    await settled(page);
+    // Each key changes the first line's number, and so the code and every later span.
+    await page.getByRole("textbox", { name: "Source" }).evaluate((field) => {
+      field.focus();
+      field.selectionStart = field.selectionEnd = field.value.indexOf("0");
+    });
+    const times = [];
+    for (let count = 0; count < KEYS; count++) {
+      await page.evaluate(timeNextKey);
+      await page.keyboard.press(count % 2 ? "Backspace" : "7");
+      times.push(await page.evaluate(() => window.elapsed));
+      await page.waitForTimeout(100);
+    }
+    times.sort((first, second) => first - second);
+    const at = (share) => times[Math.floor(share * KEYS)].toFixed();
+    console.log(
+      `${panes.join(" + ").padEnd(10)} median ${at(0.5)} ms, 90th percentile ${at(0.9)} ms`,
+    );
+    await page.close();
+  }
+} finally {
+  await browser.close();
+  server.stop();
+}

@@ -1,0 +1,131 @@
+// The editor and the stages.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+
+import { tercet } from "./browser.js";
+import { CHOICE, assertCovers, clipboard, editor, folder, lines, open, page } from "./fixture.js";
+import { pane, pointAt, press, rows, saved, server, texts, visit } from "./fixture.js";
+
+test("it opens on an example's listing and flow graph, and follows typing", async () => {
+  await visit(server.address);
+  assert.deepEqual(await rows(), lines(tercet("show", "tac", "examples/factorial.ctl")));
+  assert.equal((await texts(".node", pane(1))).length, 5);
+  await editor().fill("");
+  await editor().pressSequentially("total := a + b;");
+  assert.deepEqual(await texts(".row"), ["tmp1 = a + b", "total = tmp1"]);
+});
+
+test("every stage is what the command prints", async () => {
+  await open({ source: CHOICE }, ["tac", { form: "text" }]);
+  const [, ...parts] = tercet("show", "all", saved(CHOICE)).split(/^== (\w+) ==\n/m);
+  assert.ok(parts.length >= 2 * 18);
+  for (let index = 0; index < parts.length; index += 2) {
+    if (parts[index] === "passes") continue;
+    await pane().getByLabel("View").selectOption(parts[index]);
+    assert.deepEqual(await rows(), lines(parts[index + 1]), parts[index]);
+  }
+});
+
+test("each pane has its own scheme, notation and level", async () => {
+  await open({ source: CHOICE }, "quads", "quads");
+  await pane().getByLabel("Scheme").selectOption("numeric");
+  await pane().getByLabel("Notation").selectOption("louden");
+  await pane().getByLabel("Level").selectOption("1");
+  await press("More settings", pane());
+  await pane().getByLabel("Temporaries", { exact: true }).fill("v");
+  const flags = ["--scheme=numeric", "--notation=louden", "-O1", "--temp-prefix=v"];
+  assert.deepEqual(await rows(), lines(tercet("show", "quads", saved(CHOICE), ...flags)));
+  assert.deepEqual(await rows(pane(1)), lines(tercet("show", "quads", saved(CHOICE))));
+});
+
+test("the example menu changes the language, and Back undoes it", async () => {
+  await open({ source: "mine := 1;" }, "run");
+  await page.getByLabel("Example").selectOption({ label: "Nested procedures" });
+  assert.deepEqual(await texts(".output pre"), ["22"]);
+  assert.equal(await page.getByLabel("Language").inputValue(), "pascal");
+  await page.goBack();
+  await page.waitForFunction(() => document.querySelector("textarea").value === "mine := 1;");
+});
+
+test("a mistake is marked in place, after letters of any width", async () => {
+  await open({ language: "c", source: "int main(void) { return 0; }" }, "tac");
+  const good = await rows();
+  await editor().fill("int main(void) { /* é😀 */ return 1 ≤ missing; }");
+  assert.match((await texts(".message", page))[0], /^error 1:\d+.*missing/);
+  await assertCovers(".error", "missing");
+  assert.deepEqual(await rows(), good);
+  await page.locator(".message").click();
+  assert.equal(
+    await editor().evaluate((field) => field.value.slice(field.selectionStart, field.selectionEnd)),
+    "missing",
+  );
+});
+
+test("a bare expression can be read as a fragment", async () => {
+  await open({ source: "a + b" }, "postfix");
+  await press("Read it as a fragment");
+  assert.deepEqual(await texts(".row"), ["a b +"]);
+});
+
+test("a graph of forty blocks is legible, can be seen whole, and saves as SVG", async () => {
+  const source = "IF a < b THEN x := x + 1; FIN IF;\n".repeat(20);
+  await open({ source }, "tac", ["cfg", { scheme: "fallthrough" }]);
+  assert.ok((await texts(".block", pane(1))).length >= 40);
+  assert.ok((await pane(1).locator(".line text").first().boundingBox()).height >= 11);
+  await pane(1).getByTitle("Show the whole picture").click();
+  assert.ok((await pane(1).locator(".picture svg").boundingBox()).height < 900);
+  const [saved] = await Promise.all([page.waitForEvent("download"), press("Save SVG")]);
+  assert.equal(saved.suggestedFilename(), "cfg.svg");
+  const svg = tercet("show", "cfg", "--format=svg", "--scheme=fallthrough", saved(source));
+  assert.equal(readFileSync(await saved.path(), "utf8"), svg);
+});
+
+test("a listing copies as text and as LaTeX", async () => {
+  const source = "my_x := a % b;";
+  await open({ source }, ["quads", { numbered: "1" }]);
+  await press("Copy");
+  await page.getByText("Copied as text").waitFor();
+  assert.equal(await clipboard(), tercet("show", "quads", "--numbered", saved(source)));
+  await press("LaTeX");
+  await page.getByText("Copied as LaTeX").waitFor();
+  assert.deepEqual(lines(await clipboard()).slice(0, 4), [
+    String.raw`\begin{tabular}{lllll}`,
+    String.raw`\hline`,
+    String.raw`\texttt{1:} & \texttt{\%} & \texttt{a} & \texttt{b} & \texttt{tmp1} \\`,
+    String.raw`\texttt{2:} & \texttt{:=} & \texttt{tmp1} & \texttt{\char95{}} & \texttt{my\char95{}x} \\`,
+  ]);
+});
+
+test("source text stays text", async () => {
+  const markup = "</text></script><img src=x onerror=alert(1)>&amp;";
+  const source = `#include <stdio.h>\nint main(void) { puts("${markup}"); }`;
+  await open({ language: "c", source }, "tokens", "ast", "cfg", "run");
+  for (const index of [0, 1, 3])
+    assert.ok((await pane(index).textContent()).includes("<img src=x"), `pane ${index}`);
+  assert.equal(await page.locator("img").count(), 0);
+});
+
+test("a hand-out needs no server, and opens on the listing and the flow graph", async () => {
+  const file = join(folder, "factorial.html");
+  tercet("explore", "examples/factorial.ctl", "--scheme=backpatch", "--html", file);
+  await visit(pathToFileURL(file).href);
+  const shown = (stage) =>
+    lines(tercet("show", stage, "examples/factorial.ctl", "--scheme=backpatch"));
+  assert.deepEqual(await rows(), shown("tac"));
+  assert.equal(await editor().isEditable(), false);
+  await pointAt("* k");
+  assert.match(String(await texts(".lit", pane(1))), /FACTORIAL \* k/);
+  const views = await pane()
+    .getByLabel("View")
+    .locator("option")
+    .evaluateAll((all) => all.map(({ value }) => value));
+  assert.equal(views.length, 19);
+  for (const view of views) {
+    await pane().getByLabel("View").selectOption(view);
+    assert.deepEqual(await texts(".notice"), [], view);
+  }
+});
