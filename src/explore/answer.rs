@@ -8,7 +8,7 @@ use serde_json::{Value as Json, json};
 use tercet::{Checker, Error, Failure, Format, Language, Message, Order, Outcome, Place, Program};
 use tercet::{Source, Stage, Streams, TraceOptions, Value};
 
-use super::limits::{self, Excerpt};
+use super::limits::{self, excerpt};
 use super::question::{Inputs, Question, View};
 
 pub fn answer(question: &Question) -> String {
@@ -16,7 +16,7 @@ pub fn answer(question: &Question) -> String {
 }
 
 fn try_answer(question: &Question) -> Result<String, Error> {
-    let compile = || tercet::compile(question.source.clone(), &question.options);
+    let compile = || limits::compile(&question.source, &question.options);
     match &question.view {
         View::Outline => outline(question),
         View::Lines(Stage::Tokens) => tokens(question),
@@ -66,7 +66,7 @@ fn outline(question: &Question) -> Result<String, Error> {
     let Question { source, as_fragment, options, .. } = question;
     let (text, _) = source.clone().into_text(options)?;
     let mut outline = json!({ "text": text });
-    let tree = match tercet::compile(source.clone(), options) {
+    let tree = match limits::compile(source, options) {
         Ok(program) => {
             outline["messages"] = messages(program.warnings());
             outline["inputs"] = program.inputs().into();
@@ -95,7 +95,7 @@ fn stage_lines(program: &Program, stage: Stage) -> Result<String, Error> {
 
 /// A stage's JSON, which has one of its `lines` on each line, so that it can be cut short.
 fn lines(write: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<String, Error> {
-    let (text, is_cut) = Excerpt::of(write)?;
+    let (text, is_cut) = excerpt(write)?;
     if !is_cut {
         return Ok(text);
     }
@@ -109,7 +109,7 @@ fn list<'a>(items: impl Iterator<Item = &'a str>) -> String {
 }
 
 fn picture(program: &Program, stage: Stage) -> Result<String, Error> {
-    match Excerpt::of(|writer| program.write(stage, Format::Svg, writer)) {
+    match excerpt(|writer| program.write(stage, Format::Svg, writer)) {
         Ok((svg, false)) => Ok(json!({ "svg": svg }).to_string()),
         // It is too large to draw, or else the lines fail in the same way.
         _ => stage_lines(program, stage),
@@ -119,7 +119,7 @@ fn picture(program: &Program, stage: Stage) -> Result<String, Error> {
 fn trace(program: &Program, order: Order) -> Result<String, Error> {
     let mut options = TraceOptions::default();
     (options.format, options.order) = (Format::Json, order);
-    let (steps, is_cut) = Excerpt::of(|writer| program.trace(&options, writer))?;
+    let (steps, is_cut) = excerpt(|writer| program.trace(&options, writer))?;
     Ok(with_members(&json!({ "isCut": is_cut }), &[("steps", &list(steps.lines()))]))
 }
 
@@ -139,7 +139,7 @@ fn run(program: &Program, inputs: &Inputs) -> Result<String, Error> {
 
 fn steps(program: &Program, inputs: &Inputs) -> Result<String, Error> {
     let mut end = None;
-    let (steps, _) = Excerpt::of(|writer| {
+    let (steps, _) = excerpt(|writer| {
         let mut input = inputs.text.as_bytes();
         let streams = Streams::new(&mut input, writer);
         end = Some(ending(&program.run_steps(&inputs.options, Format::Json, streams)?));

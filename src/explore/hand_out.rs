@@ -9,7 +9,7 @@ pub fn hand_out(document: &Document) -> Result<String, Error> {
     let Document { source, options, .. } = document;
     let (text, language) = source.clone().into_text(options)?;
     limits::require_size("source", &text)?;
-    tercet::compile(source.clone(), options)?;
+    limits::compile(source, options)?;
 
     // The keys are a view's name, and then the one setting that a reader can change.
     let mut views = vec![

@@ -2,23 +2,21 @@
 
 use std::io::{self, Write};
 use std::sync::{Condvar, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use tercet::{CheckOptions, Error, RunOptions};
+use tercet::{CheckOptions, Error, Format, Level, Options, Program, RunOptions, Source, Stage};
 
-/// In bytes. This is what bounds the time and memory of compiling.
+/// In bytes.
 const LARGEST_SOURCE: usize = 256 << 10;
 /// Room for a source, a listing and an input.
 pub const LARGEST_REQUEST: usize = 1 << 20;
 
-/// For a run, a check, or the writing of one stage.
+/// For a run or a check.
 const TIME: Duration = Duration::from_secs(2);
 const MEMORY: u64 = 256 << 20;
 const OUTPUT: u64 = 64 << 10;
 /// In bytes of JSON, which is some 20,000 lines.
 const LARGEST_STAGE: usize = 4 << 20;
-/// So much is kept however late it comes, for a stage may do all its work before it writes.
-const SMALLEST_EXCERPT: usize = 256 << 10;
 
 pub fn run_options() -> RunOptions {
     let mut options = RunOptions::default();
@@ -42,41 +40,44 @@ pub fn require_size(what: &str, text: &str) -> Result<(), Error> {
     )))
 }
 
-/// The start of a text that may be too long, or too slow, to have whole.
-pub struct Excerpt {
-    bytes: Vec<u8>,
-    deadline: Instant,
-    is_cut: bool,
-}
-
-impl Excerpt {
-    /// Gives what `write` wrote, and whether it was stopped. If so, only whole lines are kept.
-    pub fn of(
-        write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
-    ) -> Result<(String, bool), Error> {
-        let deadline = Instant::now() + TIME;
-        let mut excerpt = Excerpt { bytes: Vec::new(), deadline, is_cut: false };
-        let result = write(&mut excerpt);
-        let Excerpt { mut bytes, is_cut, .. } = excerpt;
-        if is_cut {
-            bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').unwrap_or(0));
-        } else {
-            result?;
-        }
-        Ok((String::from_utf8_lossy(&bytes).into_owned(), is_cut))
+/// Compiles a program, unless macros make it too large to optimise and run in good time.
+pub fn compile(source: &Source, options: &Options) -> Result<Program, Error> {
+    let mut plain = options.clone();
+    (plain.level, plain.passes) = (Level::None, None);
+    let program = tercet::compile(source.clone(), &plain)?;
+    if let (_, true) = excerpt(|writer| program.write(Stage::Tac, Format::Text, writer))? {
+        let why = "the program's code is too large for the explorer; the other commands take it";
+        return Err(Error::Usage(why.into()));
     }
+    let is_plain = options.level == Level::None && options.passes.is_none();
+    if is_plain { Ok(program) } else { tercet::compile(source.clone(), options) }
 }
 
-impl Write for Excerpt {
+/// Gives what `write` wrote, and whether it was stopped. If so, only whole lines are kept.
+pub fn excerpt(
+    write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+) -> Result<(String, bool), Error> {
+    let mut buffer = Bounded::default();
+    let result = write(&mut buffer);
+    let Bounded { mut bytes, is_full } = buffer;
+    if is_full {
+        bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').unwrap_or(0));
+    } else {
+        result?;
+    }
+    Ok((String::from_utf8_lossy(&bytes).into_owned(), is_full))
+}
+
+#[derive(Default)]
+struct Bounded {
+    bytes: Vec<u8>,
+    is_full: bool,
+}
+
+impl Write for Bounded {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let length = self.bytes.len() + bytes.len();
-        // The clock is read once a line, for most pieces are a few bytes.
-        let is_late = bytes.contains(&b'\n') && Instant::now() > self.deadline;
-        self.is_cut |= length > LARGEST_STAGE || (is_late && length > SMALLEST_EXCERPT);
-        if self.is_cut {
-            return Err(io::ErrorKind::FileTooLarge.into());
-        }
-        self.bytes.write(bytes)
+        self.is_full |= self.bytes.len() + bytes.len() > LARGEST_STAGE;
+        if self.is_full { Err(io::ErrorKind::FileTooLarge.into()) } else { self.bytes.write(bytes) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

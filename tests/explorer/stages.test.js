@@ -78,10 +78,10 @@ test("a graph of forty blocks is legible, can be seen whole, and saves as SVG", 
   assert.ok((await pane(1).locator(".line text").first().boundingBox()).height >= 11);
   await pane(1).getByTitle("Show the whole picture").click();
   assert.ok((await pane(1).locator(".picture svg").boundingBox()).height < 900);
-  const [saved] = await Promise.all([page.waitForEvent("download"), press("Save SVG")]);
-  assert.equal(saved.suggestedFilename(), "cfg.svg");
+  const [download] = await Promise.all([page.waitForEvent("download"), press("Save SVG")]);
+  assert.equal(download.suggestedFilename(), "cfg.svg");
   const svg = tercet("show", "cfg", "--format=svg", "--scheme=fallthrough", saved(source));
-  assert.equal(readFileSync(await saved.path(), "utf8"), svg);
+  assert.equal(readFileSync(await download.path(), "utf8"), svg);
 });
 
 test("a listing copies as text and as LaTeX", async () => {
