@@ -26,6 +26,11 @@ begin
   shared[0] := -1; setlength(shared, 1); shared[0] := -2
 end;
 
+procedure Outlive(shared: Numbers);
+begin
+  a := nil; b := Squares(length(shared)); Show(shared)
+end;
+
 function Grown: integer;
 begin
   setlength(a, length(a) + 100); Grown := 77
@@ -39,6 +44,7 @@ begin
   Show(copy(b, 3, 2)); Show(copy(b, 5, 9)); a := copy(b); a[0] := 8; Show(b);
   a := [1, 2, 3]; insert(9, a, 1); insert(given, a, 99); delete(a, 0, 1); Show(a);
   a[0] := Grown; writeln(a[0], ' ', length(a));
+  setlength(a, 3); Outlive(a);
   setlength(t, 2, 3);
   for i := 0 to 1 do for j := 0 to high(t[i]) do t[i, j] := chr(65 + i) + chr(48 + j);
   u := copy(t); setlength(u[0], 1); u[1][2] := 'shared'; t[0] := t[1]; t := nil;

@@ -33,9 +33,9 @@ pub struct Parser<'a> {
     pub characters: FxHashMap<Expression, Expression>,
     /// The variables that some statement may change.
     pub written: FxHashSet<Symbol>,
-    /// The finished subprograms that change no array, record, string or set but their own.
-    pub contained: FxHashSet<FunctionId>,
-    /// Where the latest call of any other subprogram ends.
+    /// What each finished subprogram may change.
+    pub reaches: FxHashMap<FunctionId, Reach>,
+    /// Where the latest call ends that may change more than its callee's own.
     pub last_writing_call: u32,
     /// The call that was parsed last.
     pub last_call: Span,
@@ -65,8 +65,18 @@ pub struct Block {
     pub jumps: Vec<(Target, Span)>,
     /// The subprograms that it has declared `forward`.
     pub forwards: Vec<FunctionId>,
-    /// Whether it may change an array, record, string or set that is not its own.
-    pub writes_outside: bool,
+    pub reach: Reach,
+}
+
+/// The most that a subprogram may change of what its caller could have passed to it as a block.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    #[default]
+    Nothing,
+    /// Elements, fields and characters that own no memory.
+    Contents,
+    /// Anything, even which block a dynamic array has.
+    Everything,
 }
 
 impl<'a> Parser<'a> {
@@ -88,7 +98,7 @@ impl<'a> Parser<'a> {
             open_lengths: FxHashMap::default(),
             characters: FxHashMap::default(),
             written: FxHashSet::default(),
-            contained: FxHashSet::default(),
+            reaches: FxHashMap::default(),
             last_writing_call: 0,
             last_call: Span::default(),
             standard_variables: FxHashMap::default(),

@@ -8,7 +8,8 @@ use crate::pascal::lexer::Kind;
 use crate::pascal::operand::{Form, Operand, Origin};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{Ordinal, Shape, TypeId};
-use crate::tree::{Counted, Expression, Length, Statement, StatementKind, Subscript};
+use crate::pascal::typing::unchecked;
+use crate::tree::{Counted, Expression, Statement, StatementKind};
 
 /// The heading of a `for`, as a counted loop.
 struct Turns {
@@ -255,8 +256,7 @@ impl Parser<'_> {
         } else {
             self.compute_with(BinaryOperator::Subtract, elements.count, 1, Type::I64)
         };
-        let subscript =
-            Subscript { index: counter, low: 0, length: Length::Unknown, is_checked: false };
+        let subscript = unchecked(counter);
         let (item, first) = (
             self.element(address, vec![subscript], element, span),
             self.integer(is_string.into(), span),

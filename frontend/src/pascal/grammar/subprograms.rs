@@ -9,7 +9,7 @@ use super::declarations::opens_declaration;
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::lexer::Kind;
 use crate::pascal::operand::Operand;
-use crate::pascal::parser::{Block, Parser};
+use crate::pascal::parser::{Block, Parser, Reach};
 use crate::pascal::scope::{
     Denoted, Entity, Heading, Parameter, Passing, Subprogram, Variable, key,
 };
@@ -281,14 +281,14 @@ impl Parser<'_> {
         let body = self.block_body();
         // A block parameter is used where the caller has it, unless that could ever show.
         for parameter in parameters {
-            let may_show = self.block.writes_outside || self.written.contains(&parameter.symbol);
+            let is_dynamic = matches!(self.types[parameter.ty].shape, Shape::DynamicArray(_));
+            let harmless = if is_dynamic { Reach::Contents } else { Reach::Nothing };
+            let may_show = self.block.reach > harmless || self.written.contains(&parameter.symbol);
             if parameter.is_indirect && parameter.passing == Passing::Value && may_show {
                 self.copy_parameter(parameter);
             }
         }
-        if !self.block.writes_outside {
-            self.contained.insert(subprogram.function);
-        }
+        self.reaches.insert(subprogram.function, self.block.reach);
         self.finish_block(body);
         self.scopes.close();
         self.tree.current = outer;

@@ -175,7 +175,7 @@ impl Parser<'_> {
 
     /// `freemem(pointer)`. The heap knows the block's size, so one that is given is not used.
     pub(super) fn free_memory(&mut self, call: Use) -> Parsed<Operand> {
-        self.note_write(Origin::HEAP);
+        self.note_write(Origin::HEAP, TypeId::BYTE);
         self.library_call(&storage::DISPOSE, &[TypeId::POINTER], TypeId::NOTHING, call)
     }
 
@@ -187,7 +187,7 @@ impl Parser<'_> {
     pub(super) fn dispose(&mut self, mut call: Use) -> Parsed<Operand> {
         let ([pointer], span) = (call.take(), call.span);
         let (target, mut pointer) = (self.target_of(&pointer)?, self.built(pointer));
-        self.note_write(Origin::HEAP);
+        self.note_write(Origin::HEAP, target);
         let mut effects = Vec::new();
         if self.is_owner(target) {
             let (first, again) = self.kept(pointer);

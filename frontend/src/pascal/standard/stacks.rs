@@ -8,7 +8,8 @@ use crate::parsing::Parsed;
 use crate::pascal::operand::Operand;
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{Shape, TypeId};
-use crate::tree::{Expression, Length, Subscript};
+use crate::pascal::typing::unchecked;
+use crate::tree::Expression;
 
 /// A stack whose place has been found.
 struct Stack {
@@ -36,12 +37,7 @@ impl Parser<'_> {
 
     /// The element at `index`, which counts from 0.
     fn stacked(&mut self, stack: &Stack, index: Expression, span: Span) -> Expression {
-        let subscript = Subscript {
-            index,
-            low: 0,
-            length: Length::Fixed(stack.capacity.into()),
-            is_checked: false,
-        };
+        let subscript = unchecked(index);
         self.element(stack.elements, vec![subscript], stack.element, span)
     }
 

@@ -65,8 +65,7 @@ impl Parser<'_> {
             }
             Shape::Pointer(Some(element)) => {
                 let (pointer, index) = (self.built(array), self.index_value(index)?);
-                let subscript =
-                    Subscript { index, low: 0, length: Length::Unknown, is_checked: false };
+                let subscript = unchecked(index);
                 let place = self.element(pointer, vec![subscript], element, span);
                 Ok(Operand { ty: element, form: Form::Place(place, Origin::HEAP), span })
             }
@@ -279,7 +278,12 @@ impl Parser<'_> {
         let Form::Place(place, origin) = variable.form else {
             return Err(self.complain(&variable, "only a variable or a subprogram has an address"));
         };
-        self.note_write(origin);
+        self.note_write(origin, variable.ty);
         Ok(Operand::value(self.address_of(place), TypeId::POINTER, span))
     }
+}
+
+/// A subscript from 0 that needs no check, or can have none.
+pub fn unchecked(index: Expression) -> Subscript {
+    Subscript { index, low: 0, length: Length::Unknown, is_checked: false }
 }

@@ -6,7 +6,7 @@ use tercet_runtime::library::pascal::checks;
 use super::Operator;
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::operand::{Form, Operand, Origin};
-use crate::pascal::parser::Parser;
+use crate::pascal::parser::{Parser, Reach};
 use crate::pascal::types::{Ordinal, Shape, TypeId};
 use crate::tree::{Connective, Expression, ExpressionKind};
 
@@ -77,7 +77,7 @@ impl Parser<'_> {
                 ))
             }
             Form::Place(place, origin) => {
-                self.note_write(origin);
+                self.note_write(origin, target.ty);
                 if target.ty == TypeId::INVALID { Err(Reported) } else { Ok(place) }
             }
             Form::Known(..) | Form::Text(_) | Form::Set(_) => {
@@ -88,9 +88,12 @@ impl Parser<'_> {
         }
     }
 
-    pub fn note_write(&mut self, origin: Origin) {
+    pub fn note_write(&mut self, origin: Origin, ty: TypeId) {
         self.written.extend(origin.variable);
-        self.block.writes_outside |= origin.is_shared;
+        if origin.is_shared {
+            let reach = if self.is_owner(ty) { Reach::Everything } else { Reach::Contents };
+            self.block.reach = self.block.reach.max(reach);
+        }
     }
 
     /// Whether a subprogram that may change this operand has been called since it was read.

@@ -10,7 +10,7 @@ use tercet_ir::{Diagnostic, Signature, Span, Type};
 
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::operand::{Form, Operand};
-use crate::pascal::parser::Parser;
+use crate::pascal::parser::{Parser, Reach};
 use crate::pascal::scope::{Heading, Parameter, Passing, Subprogram};
 use crate::pascal::types::{Shape, TypeId};
 use crate::tree::{Callee, Expression, ExpressionKind};
@@ -49,8 +49,11 @@ impl Parser<'_> {
         let is_recursive = chosen.function == self.tree.current;
         let result =
             self.invoke(Callee::Function(chosen.function), &chosen.heading, arguments, span);
-        if !self.contained.contains(&chosen.function) {
-            self.block.writes_outside |= !is_recursive;
+        let reach = self.reaches.get(&chosen.function).copied().unwrap_or(Reach::Everything);
+        if !is_recursive {
+            self.block.reach = self.block.reach.max(reach);
+        }
+        if reach != Reach::Nothing {
             self.last_writing_call = span.end;
         }
         result
@@ -72,7 +75,7 @@ impl Parser<'_> {
         let callee =
             Callee::Pointer { pointer: self.built(variable), signature: self.signature(&heading) };
         let result = self.invoke(callee, &heading, arguments, span);
-        (self.block.writes_outside, self.last_writing_call) = (true, span.end);
+        (self.block.reach, self.last_writing_call) = (Reach::Everything, span.end);
         result
     }
 

@@ -13,7 +13,7 @@ mod ownership;
 mod sets;
 mod strings;
 
-pub use access::Elements;
+pub use access::{Elements, unchecked};
 pub use arithmetic::Operator;
 pub use sets::Members;
 use tercet_ir::Diagnostic;

@@ -3,12 +3,12 @@
 use tercet_ir::{BinaryOperator, Relation, Span, Type, UnaryOperator, Value};
 use tercet_runtime::library::pascal::sets;
 
-use super::Operator;
+use super::{Operator, unchecked};
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{SMALL_SET, Shape, TypeId};
-use crate::tree::{Expression, ExpressionKind, Length, Subscript};
+use crate::tree::{Expression, ExpressionKind};
 
 pub(super) const LAST_MEMBER: i128 = u8::MAX as i128;
 
@@ -235,7 +235,7 @@ impl Parser<'_> {
             u32::BITS.ilog2().into(),
             Type::U8,
         );
-        let subscript = Subscript { index, low: 0, length: Length::Unknown, is_checked: false };
+        let subscript = unchecked(index);
         self.element(set, vec![subscript], TypeId::CARDINAL, self.tree[member].span)
     }
 

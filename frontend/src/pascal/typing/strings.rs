@@ -1,9 +1,10 @@
 //! Strings: literals, joining, and how the library is given them.
 
-use tercet_ir::{Span, Type, UnaryOperator, Value};
+use tercet_ir::{BinaryOperator, Relation, Span, Type, UnaryOperator, Value};
 use tercet_runtime::Routine;
 use tercet_runtime::library::pascal::strings;
 
+use super::unchecked;
 use crate::parsing::Parsed;
 use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::Parser;
@@ -144,28 +145,47 @@ impl Parser<'_> {
             Form::Text(_) if value.ty == TypeId::LONG_STRING => {
                 (&strings::CONCAT, self.parts(value))
             }
-            Form::Produced(routine, arguments) => self.appending(place, routine, arguments),
+            Form::Produced(routine, parts)
+                if *routine == strings::CONCAT
+                    && let Some(character) = self.appended(place, &parts) =>
+            {
+                return self.append(place, ty, character, span);
+            }
+            Form::Produced(routine, arguments) => (routine, arguments),
             _ => (&strings::ASSIGN, vec![self.string_reference(value)]),
         };
         self.produce(routine, place, ty, arguments, span)
     }
 
-    /// `s := s + c` is common enough to have a routine of its own, which needs no string for `c`.
-    fn appending(
-        &self,
-        target: Expression,
-        routine: &'static Routine,
-        arguments: Vec<Expression>,
-    ) -> (&'static Routine, Vec<Expression>) {
-        if *routine == strings::CONCAT
-            && let [first, second] = arguments[..]
-            && let Some(&character) = self.characters.get(&second)
-            && !self.tree[character].may_write
-            && self.refers_to(first, target)
-        {
-            return (&strings::APPEND_CHAR, vec![character]);
-        }
-        (routine, arguments)
+    /// The character `c`, if these are the parts of `s + c` and the target is `s`.
+    fn appended(&self, target: Expression, parts: &[Expression]) -> Option<Expression> {
+        let [first, second] = *parts else { return None };
+        let character = *self.characters.get(&second)?;
+        (!self.tree[character].may_write && self.refers_to(first, target)).then_some(character)
+    }
+
+    /// `s := s + c` is the inner loop of most work on strings. For a short one it needs no call.
+    fn append(
+        &mut self,
+        string: Expression,
+        ty: TypeId,
+        character: Expression,
+        span: Span,
+    ) -> Expression {
+        let Some(capacity) = self.capacity(ty) else {
+            return self.produce(&strings::APPEND_CHAR, string, ty, vec![character], span);
+        };
+        let (computed, character) = self.twice(character);
+        let length = self.inside(string, "length", 0, Type::U8);
+        let longer = self.compute_with(BinaryOperator::Add, length, 1, Type::I64);
+        let (first, index) = self.kept(longer);
+        let fits = self.test_with(first, Relation::LessOrEqual, capacity.into());
+        let end = self.element(string, vec![unchecked(index)], TypeId::CHAR, span);
+        let (stored, counted) =
+            (self.tree.assign(end, character, span), self.tree.assign(length, index, span));
+        let added = self.after([stored], counted);
+        let added = self.when(fits, added);
+        self.after((computed != character).then_some(computed), added)
     }
 
     /// Whether a routine's argument is the string variable at `place`.

@@ -3,6 +3,7 @@
 //! It rounds twice: to as many digits as the type has, and then those, half up, to as many as
 //! were asked for. So 2.675 to two decimals is 2.68, although the real lies just below the half.
 
+use std::f64::consts::LOG10_2;
 use std::io::{Cursor, Write};
 
 use crate::Value;
@@ -39,7 +40,40 @@ impl Decimal {
     pub fn new(real: f64, precision: Precision) -> Decimal {
         // An extended real is kept in 64 bits, whose last digits would be only noise here.
         let is_noisy = precision == Precision::EXTENDED && real.fract() != 0.0;
-        Decimal::with_digits(real.abs(), (!is_noisy).then_some(precision.mantissa))
+        let count = (!is_noisy).then_some(precision.mantissa);
+        let scaled = count.and_then(|count| Decimal::scaled(real.abs(), count));
+        scaled.unwrap_or_else(|| Decimal::with_digits(real.abs(), count))
+    }
+
+    /// The quick way, for a real of ordinary size: `m × 2^e × 10^k` is exact in 128 bits.
+    fn scaled(magnitude: f64, count: usize) -> Option<Decimal> {
+        const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+        let bits = magnitude.to_bits();
+        let mantissa = u128::from(bits % (1 << FRACTION_BITS) + (1 << FRACTION_BITS));
+        let binary_point = (bits >> FRACTION_BITS) as i32 + f64::MIN_EXP - 1;
+        let limit = 10u64.checked_pow(count as u32)?;
+        // The binary point gives the decimal one, or one more.
+        let estimate = (f64::from(binary_point) * LOG10_2).floor() as i32 + 1;
+        [estimate, estimate - 1].into_iter().find_map(|point| {
+            let scale = u32::try_from(count as i32 - point).ok()?;
+            let product = mantissa.checked_mul(5u128.checked_pow(scale)?)?;
+            let shift =
+                u32::try_from(f64::MANTISSA_DIGITS as i32 - binary_point - scale as i32).ok()?;
+            let (whole, half) = (product.checked_shr(shift)?, 1u128 << shift.checked_sub(1)?);
+            let goes_up = (product - (whole << shift), whole % 2) > (half, 0);
+            let number =
+                u64::try_from(whole).ok().filter(|whole| (limit / 10..limit).contains(whole))?
+                    + u64::from(goes_up);
+            let mut digits = [0; ROOM];
+            digits[..count]
+                .copy_from_slice(itoa::Buffer::new().format(number).as_bytes().get(..count)?);
+            Some(Decimal {
+                magnitude,
+                digits,
+                length: count,
+                point: point + i32::from(number == limit),
+            })
+        })
     }
 
     /// With `count` digits, or the fewest that tell this real from the others.
@@ -127,7 +161,11 @@ impl Decimal {
 
     pub fn write_scientific(self, count: i32, exponent_digits: usize, out: &mut Vec<u8>) {
         let exponent = self.write_mantissa(count, out);
-        out.extend(format!("E{exponent:+0width$}", width = exponent_digits + 1).bytes());
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(exponent.unsigned_abs()).as_bytes();
+        out.extend_from_slice(if exponent < 0 { b"E-" } else { b"E+" });
+        out.resize(out.len() + exponent_digits.saturating_sub(digits.len()), b'0');
+        out.extend_from_slice(digits);
     }
 }
 
@@ -165,5 +203,33 @@ pub fn write(real: f64, precision: Precision, format: &[Value], out: &mut Vec<u8
     }
     if out.len() < width {
         out.splice(..0, std::iter::repeat_n(b' ', width - out.len()));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_gives_the_digits_of_the_exact_one() {
+        let mut quick = 0;
+        for power in -20..20 {
+            let near =
+                |steps| f64::from_bits(10f64.powi(power).to_bits().wrapping_add_signed(steps));
+            let spread = (1..500).map(|step| f64::from(step) / 64.0 * near(0));
+            for real in spread.chain((-2..=2).map(near)) {
+                for count in [Precision::SINGLE.mantissa, Precision::DOUBLE.mantissa] {
+                    let Some(scaled) = Decimal::scaled(real, count) else { continue };
+                    let exact = Decimal::with_digits(real, Some(count));
+                    assert_eq!(
+                        (scaled.digits, scaled.point),
+                        (exact.digits, exact.point),
+                        "{real}"
+                    );
+                    quick += 1;
+                }
+            }
+        }
+        assert!(quick > 20_000, "{quick}");
     }
 }

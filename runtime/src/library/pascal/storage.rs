@@ -133,9 +133,8 @@ impl Run {
 
     fn load(memory: &Memory, address: Value) -> Result<Run, Fault> {
         let words = memory.bytes(address, Run::SIZE as u64)?.as_chunks().0;
-        let [is_array, offset, count, stride] =
-            [0, 1, 2, 3].map(|at| u32::from_le_bytes(words[at]));
-        Ok(Run { is_array: is_array != 0, offset, count, stride })
+        let word = |index: usize| u32::from_le_bytes(words[index]);
+        Ok(Run { is_array: word(0) != 0, offset: word(1), count: word(2), stride: word(3) })
     }
 }
 
