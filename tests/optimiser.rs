@@ -180,6 +180,16 @@ mod passes {
     }
 
     #[test]
+    fn strength_tests_evenness_by_a_mask() {
+        tac("read x; t1 = x % 2; if t1 == 0 goto A; write 1; label A; write x")
+            .prints("-3", "1 -3")
+            .becomes(
+                "strength,dce",
+                "read x; t2 = x & 1; if t2 == 0 goto A; write 1; label A; write x",
+            );
+    }
+
+    #[test]
     fn pack_keeps_apart_what_is_live_round_a_loop() {
         tac("read t1; label A; t2 = t1 + 1; write t2; read t3; if t3 > 0 goto A")
             .prints("5 1 0", "6 6")

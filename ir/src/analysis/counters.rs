@@ -25,6 +25,9 @@ impl Analysis<'_> {
         if !is_phi || ssa.home(before.definition) != Some(data.header) || ty.is_real() {
             return None;
         }
+        if !self.loops().is_plain(self.graph(), of) {
+            return None;
+        }
         let mut ends = data.latches.iter().map(|&latch| ssa.leaving(Some(latch)));
         let end = ends.next()?;
         let (after, assignment) = (ssa.version(variable, end), ssa.source(variable.into(), end)?);

@@ -13,6 +13,8 @@ use smallvec::SmallVec;
 use super::Dominators;
 use crate::flow::{Block, FlowGraph};
 
+const MOST_PLAIN_EDGES: usize = 32;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Loop(u32);
 entity_impl!(Loop, "loop");
@@ -121,6 +123,11 @@ impl Loops {
     /// Every loop, each before the loops inside it.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Loop> + use<> {
         self.loops.keys().rev()
+    }
+
+    /// Whether few enough edges meet at a loop's header to look at them all for each of its quads.
+    pub fn is_plain(&self, graph: &FlowGraph, of: Loop) -> bool {
+        graph.blocks[self[of].header].predecessors.len() <= MOST_PLAIN_EDGES
     }
 
     pub fn is_empty(&self) -> bool {

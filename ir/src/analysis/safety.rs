@@ -25,7 +25,9 @@ impl Analysis<'_> {
         let far = self.address(place, time, &|_| false);
         let is_inside = |address: &Linear| {
             let mut entries = self.loops().entries(self.graph(), within);
-            entries.all(|from| self.lies_inside(address, ty.size(), self.ssa().leaving(from)))
+            self.loops().is_plain(self.graph(), within)
+                && entries
+                    .all(|from| self.lies_inside(address, ty.size(), self.ssa().leaving(from)))
         };
         self.was_touched(&far, ty.size(), within) || is_inside(&near) || is_inside(&far)
     }

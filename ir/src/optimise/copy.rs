@@ -6,7 +6,6 @@
 use std::cell::OnceCell;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use smallvec::SmallVec;
 
 use super::{Edits, Pass, Run, because};
 use crate::analysis::{Analysis, Definition, Groups, Reader, Time, needed, readers};
@@ -63,25 +62,11 @@ impl Copies<'_> {
 
     fn substitute(&self, index: usize, edits: &mut Edits<'_>) {
         let (ssa, time) = (self.code.ssa(), self.code.ssa().before(index));
-        let original_of = |operand: Operand| {
+        edits.substitute(index, "{} is a copy of {}", |operand| {
             let (original, since) =
                 self.originals[ssa.version(operand.variable()?, time).definition]?;
             ssa.is_unchanged(original, since, time).then_some(original)
-        };
-        let mut found = SmallVec::<[(Operand, Operand); 3]>::new();
-        self.code.instruction(index).for_each_operand(|operand| {
-            found.extend(original_of(operand).map(|original| (operand, original)));
         });
-        // All at once, because one operand's original may be another operand.
-        if !found.is_empty()
-            && edits.map_operands(index, |operand| original_of(operand).unwrap_or(operand))
-        {
-            found.dedup();
-            for (copy, original) in found {
-                edits
-                    .explain(index, because("{} is a copy of {}", &[copy.into(), original.into()]));
-            }
-        }
     }
 
     /// If the next quad copies this one's temporary, and the copy can serve all its other readers.

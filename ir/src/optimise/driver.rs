@@ -79,7 +79,9 @@ impl<'a> Driver<'a> {
         let mut has_changes = false;
         for &pass in passes {
             match pass.run {
-                Run::Function(run) => functions.iter().for_each(|&id| self.function(pass, run, id)),
+                Run::Function(run) => {
+                    functions.iter().for_each(|&id| self.function(pass, run, id, false))
+                }
                 Run::Program(run) => run(self.program, &mut self.log),
             }
             if std::mem::take(&mut self.log.has_changes) {
@@ -90,20 +92,21 @@ impl<'a> Driver<'a> {
         has_changes
     }
 
-    fn function(&mut self, pass: &'static Pass, run: FunctionPass, id: FunctionId) {
+    fn function(&mut self, pass: &'static Pass, run: FunctionPass, id: FunctionId, is_rerun: bool) {
         let known = &mut self.functions[id];
         if known.settled.iter().any(|&settled| std::ptr::eq(settled, pass)) {
             return;
         }
         let code = Analysis::new(self.program, id, &self.aliases, &known.cache);
         let mut edits = Edits::new(code, &mut self.log, self.is_for_speed);
+        edits.is_rerun = is_rerun;
         run(&code, &mut edits);
         let changes = edits.finish();
         if changes.is_empty() {
             return known.settled.push(pass);
         }
         self.log.has_changes = true;
-        self.log.changed[id] += changes.insertions();
+        self.log.changed[id] += changes.insertions.len();
         known.settled.clear();
         let function = &mut self.program.functions[id];
         if changes.keep_shape(function) {
@@ -111,7 +114,11 @@ impl<'a> Driver<'a> {
         } else {
             known.cache = Cache::default();
         }
+        let is_partial = changes.is_partial;
         changes.apply(function);
+        if is_partial && !is_rerun {
+            self.function(pass, run, id, true);
+        }
     }
 
     /// Follows a pass that changed something.

@@ -7,44 +7,34 @@ use std::collections::BTreeMap;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::{Log, Reason};
+use super::changes::{Changes, Side};
+use super::{Log, Reason, because};
 use crate::analysis::{Analysis, Loop};
 use crate::flow::Block;
-use crate::{Function, Home, Instruction, Label, Operand, Quad, Type, Variable, VariableData};
+use crate::{Home, Instruction, Label, Operand, Quad, Type, Variable, VariableData};
 
 pub struct Edits<'a> {
     code: Analysis<'a>,
     log: &'a mut Log,
     /// Whether the code is meant for a machine, where a variable in memory costs a load.
     pub is_for_speed: bool,
+    /// Whether the pass has just asked to [run again](Self::run_again).
+    pub is_rerun: bool,
     changes: Changes,
     /// By the edge's target, and then by its source.
     edges: BTreeMap<Block, BTreeMap<Option<Block>, Vec<Quad>>>,
+    preheaders: BTreeMap<Loop, Vec<Quad>>,
 }
 
-/// Where new quads go in the gap between two old ones, in order.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Side {
-    AfterPrevious,
-    Edge,
-    BeforeNext,
-}
-
-#[derive(Default)]
-pub(super) struct Changes {
-    /// By quad, one more than the position of its replacement, or 0. Empty if there is none.
-    positions: Vec<u32>,
-    /// None removes the quad.
-    replacements: Vec<(usize, Option<Instruction>)>,
-    insertions: Vec<(usize, Side, Quad)>,
-    variables: Vec<VariableData>,
-    labels: usize,
-}
+/// Quads on the way into a block, and the blocks from which control takes that way.
+type Landing = (Vec<Option<Block>>, Vec<Quad>);
 
 impl<'a> Edits<'a> {
     pub(super) fn new(code: Analysis<'a>, log: &'a mut Log, is_for_speed: bool) -> Edits<'a> {
-        Edits { code, log, is_for_speed, changes: Changes::default(), edges: BTreeMap::new() }
+        let (changes, edges, preheaders) = Default::default();
+        Edits { code, log, is_for_speed, is_rerun: false, changes, edges, preheaders }
     }
 
     /// Gives the reason for a rewrite that concerns the quad at `index`.
@@ -57,20 +47,28 @@ impl<'a> Edits<'a> {
         self.set(index, Some(new));
     }
 
-    /// Lets `change` rewrite a quad's operands, and tells whether that made any difference.
-    pub fn map_operands(
+    /// Replaces each operand for which `find` has another. `words` mention the old and the new.
+    pub fn substitute(
         &mut self,
         index: usize,
-        mut change: impl FnMut(Operand) -> Operand,
-    ) -> bool {
-        let Some(old) = self.current(index) else { return false };
-        let mut new = old.clone();
-        new.for_each_operand_mut(|operand| *operand = change(*operand));
-        let is_changed = new != *old;
-        if is_changed {
-            self.set(index, Some(new));
+        words: &'static str,
+        find: impl Fn(Operand) -> Option<Operand>,
+    ) {
+        let Some(old) = self.current(index) else { return };
+        let mut found = SmallVec::<[(Operand, Operand); 3]>::new();
+        old.for_each_operand(|operand| found.extend(find(operand).map(|new| (operand, new))));
+        if found.is_empty() {
+            return;
         }
-        is_changed
+        let mut new = old.clone();
+        new.for_each_operand_mut(|operand| *operand = find(*operand).unwrap_or(*operand));
+        if new != *old {
+            self.set(index, Some(new));
+            found.dedup();
+            for (old, new) in found {
+                self.explain(index, because(words, &[old.into(), new.into()]));
+            }
+        }
     }
 
     pub fn remove<'r>(&mut self, index: usize, why: impl Into<Reason<'r>>) {
@@ -123,12 +121,9 @@ impl<'a> Edits<'a> {
         self.edges.entry(to).or_default().entry(from).or_default().push(quad);
     }
 
-    /// Adds a quad to a loop's preheader, which is made if need be.
+    /// Adds a quad to a loop's preheader, which is made if need be. It follows any on the edges.
     pub fn before_loop(&mut self, entered: Loop, quad: Quad) {
-        let loops = self.code.loops();
-        for from in loops.entries(self.code.graph(), entered) {
-            self.on_edge(from, loops[entered].header, quad.clone());
-        }
+        self.preheaders.entry(entered).or_default().push(quad);
     }
 
     /// Adds a quad to every way out of a loop.
@@ -171,29 +166,34 @@ impl<'a> Edits<'a> {
         is_changed
     }
 
+    /// Asks for the pass to be run again, once these edits are made.
+    pub fn run_again(&mut self) {
+        self.changes.is_partial = true;
+    }
+
     pub(super) fn finish(mut self) -> Changes {
-        for (to, sources) in std::mem::take(&mut self.edges) {
-            self.place_edges(to, sources);
+        for (entered, quads) in std::mem::take(&mut self.preheaders) {
+            let loops = self.code.loops();
+            let (header, entries) =
+                (loops[entered].header, loops.entries(self.code.graph(), entered));
+            match self.edges.get_mut(&header) {
+                Some(edges) => entries
+                    .for_each(|from| edges.entry(from).or_default().extend_from_slice(&quads)),
+                None => self.place(header, vec![(entries.collect(), quads)]),
+            }
+        }
+        for (to, edges) in std::mem::take(&mut self.edges) {
+            self.place(to, share_landings(edges));
         }
         self.changes
     }
 
-    /// Puts the quads of the edges into `to` just before it. Edges with the same quads share them.
-    fn place_edges(&mut self, to: Block, sources: BTreeMap<Option<Block>, Vec<Quad>>) {
+    /// Puts the landings of a block just before it.
+    fn place(&mut self, to: Block, mut landings: Vec<Landing>) {
         let (code, graph) = (self.code, self.code.graph());
         let start = graph.blocks[to].quads.start;
         let above = to.index().checked_sub(1).map(Block::new);
         let falls_in = start == 0 || code.instruction(start - 1).falls_through();
-        let mut landings: Vec<(Vec<Option<Block>>, Vec<Quad>)> = Vec::new();
-        let mut known = FxHashMap::default();
-        for (from, quads) in sources {
-            let key: Vec<_> = quads.iter().map(|quad| quad.instruction.clone()).collect();
-            let position = *known.entry(key).or_insert(landings.len());
-            if position == landings.len() {
-                landings.push((Vec::new(), quads));
-            }
-            landings[position].0.push(from);
-        }
         // The landing that control falls into comes first.
         landings.sort_by_key(|(sources, _)| !sources.contains(&above));
         let mut must_skip = falls_in && !landings[0].0.contains(&above);
@@ -222,70 +222,17 @@ impl<'a> Edits<'a> {
     }
 }
 
-impl Changes {
-    pub(super) fn is_empty(&self) -> bool {
-        self.replacements.is_empty() && self.insertions.is_empty()
-    }
-
-    pub(super) fn insertions(&self) -> usize {
-        self.insertions.len()
-    }
-
-    /// Whether every quad stays where it is, assigning what it did and jumping where it did.
-    pub(super) fn keep_shape(&self, function: &Function) -> bool {
-        let is_alike = |(index, new): &(usize, Option<Instruction>)| {
-            let old = &function.code[*index].instruction;
-            new.as_ref().is_some_and(|new| {
-                new.result() == old.result()
-                    && new.falls_through() == old.falls_through()
-                    && new.targets() == old.targets()
-                    && !matches!(old, Instruction::Label(_))
-            })
-        };
-        self.insertions.is_empty()
-            && self.variables.is_empty()
-            && self.replacements.iter().all(is_alike)
-    }
-
-    pub(super) fn apply(mut self, function: &mut Function) {
-        self.variables.into_iter().for_each(|data| _ = function.variables.push(data));
-        (0..self.labels).for_each(|_| _ = function.new_label());
-        self.positions.resize(function.code.len(), 0);
-        for (index, new) in self.replacements {
-            if let Some(new) = new {
-                function.code[index].instruction = new;
-                self.positions[index] = 0;
-            }
+/// Edges with the same instructions share one landing.
+fn share_landings(edges: BTreeMap<Option<Block>, Vec<Quad>>) -> Vec<Landing> {
+    let mut landings: Vec<Landing> = Vec::new();
+    let mut known = FxHashMap::default();
+    for (from, quads) in edges {
+        let key: Vec<_> = quads.iter().map(|quad| quad.instruction.clone()).collect();
+        let position = *known.entry(key).or_insert(landings.len());
+        if position == landings.len() {
+            landings.push((Vec::new(), quads));
         }
-        // Only the quads to be removed still have a position.
-        let mut stays = self.positions.into_iter().map(|position| position == 0);
-        if self.insertions.is_empty() {
-            return function.code.retain(|_| stays.next() == Some(true));
-        }
-        self.insertions.sort_by_key(|&(index, side, _)| (index, side));
-        let size = function.code.len() + self.insertions.len();
-        let old = std::mem::replace(&mut function.code, Vec::with_capacity(size));
-        let mut insertions = self.insertions.into_iter().peekable();
-        for (index, (quad, stays)) in old.into_iter().zip(stays).enumerate() {
-            while let Some((.., new)) = insertions.next_if(|&(before, ..)| before == index) {
-                function.code.push(new);
-            }
-            function.code.extend(stays.then_some(quad));
-        }
-        function.code.extend(insertions.map(|(.., new)| new));
+        landings[position].0.push(from);
     }
-}
-
-impl Instruction {
-    /// Replaces each variable that it reads or assigns. An address stays as it is.
-    pub(crate) fn rename(&mut self, mut rename: impl FnMut(Variable) -> Variable) {
-        self.for_each_operand_mut(|operand| {
-            if let Operand::Variable(read) = operand {
-                *read = rename(*read);
-            }
-        });
-        if let Some(result) = self.result_mut() {
-            *result = rename(*result);
-        }
-    }
+    landings
 }

@@ -238,18 +238,9 @@ impl<'a> Solver<'a> {
     }
 
     fn substitute(&self, index: usize, edits: &mut Edits<'_>) {
-        self.code.instruction(index).for_each_operand(|operand| {
-            if let (Some(variable), Some(value)) =
-                (operand.variable(), self.constant(operand, index))
-            {
-                let value = Operand::of_type(self.code.type_of(variable), value);
-                if edits.map_operands(index, |own| if own == operand { value } else { own }) {
-                    edits.explain(
-                        index,
-                        because("{} is always {}", &[operand.into(), value.into()]),
-                    );
-                }
-            }
+        edits.substitute(index, "{} is always {}", |operand| {
+            let ty = self.code.type_of(operand.variable()?);
+            Some(Operand::of_type(ty, self.constant(operand, index)?))
         });
     }
 }

@@ -15,9 +15,9 @@ pub(super) static PASS: Pass = Pass {
 };
 
 fn tidy_jumps(code: &Analysis<'_>, edits: &mut Edits<'_>) {
-    // The quads that this adds are not followed below, so the rest waits for another run.
-    if skip_decided_tests(code, edits) {
-        return;
+    // The quads that this adds are not followed below, so the rest comes once they are in.
+    if !edits.is_rerun && skip_decided_tests(code, edits) {
+        return edits.run_again();
     }
     thread(code, edits);
     remove_unreachable(code, edits);

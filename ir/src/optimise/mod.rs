@@ -5,6 +5,7 @@
 
 mod algebra;
 mod bounds;
+mod changes;
 mod copy;
 mod cse;
 mod dce;

@@ -7,7 +7,7 @@ use tercet_runtime::to_real;
 
 use super::{Edits, Pass, Run};
 use crate::analysis::Analysis;
-use crate::{BinaryOperator, Instruction, Operand, Type, Value};
+use crate::{BinaryOperator, Instruction, Operand, Relation, Type, Value};
 
 pub(super) static PASS: Pass = Pass {
     name: "strength",
@@ -22,7 +22,10 @@ const DOUBLING: &str = "x * 2 is x + x";
 
 fn reduce_strength(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     for (index, instruction) in code.reachable() {
-        let &Instruction::Binary { result, operator, left, right } = instruction else { continue };
+        let &Instruction::Binary { result, operator, left, right } = instruction else {
+            test_low_bits(code, index, edits);
+            continue;
+        };
         let ty = code.type_of(result);
         let (left, constant) = match (left.constant(), right.constant()) {
             (None, Some(constant)) => (left, ty.wrap(constant)),
@@ -39,6 +42,39 @@ fn reduce_strength(code: &Analysis<'_>, edits: &mut Edits<'_>) {
             edits.replace(index, Instruction::Binary { result, operator, left, right }, why);
         }
     }
+}
+
+/// Whether `x % 4` is zero does not depend on the sign of `x`, so `x & 3` tells as well.
+fn test_low_bits(code: &Analysis<'_>, index: usize, edits: &mut Edits<'_>) -> Option<()> {
+    let (Instruction::Branch { test, .. } | Instruction::Compare { test, .. }) =
+        code.instruction(index)
+    else {
+        return None;
+    };
+    let is_zero_test = test.right == Operand::ZERO
+        && matches!(test.relation, Relation::Equal | Relation::NotEqual);
+    let (ssa, now) = (code.ssa(), code.ssa().before(index));
+    let source = is_zero_test.then(|| ssa.source(test.left, now))??;
+    let &Instruction::Binary { result, operator: BinaryOperator::Remainder, left, right } =
+        edits.current(source)?
+    else {
+        return None;
+    };
+    let ty = code.type_of(result);
+    let (operator, right, _) =
+        integer(BinaryOperator::Remainder, left, ty.wrap(right.constant()?), || true)?;
+    if !ty.fits(test.ty) || !ssa.is_unchanged(left, ssa.before(source), now) {
+        return None;
+    }
+    let bits = edits.new_temporary(ty);
+    edits.insert_before(
+        index,
+        edits.quad_like(index, Instruction::Binary { result: bits, operator, left, right }),
+    );
+    edits.substitute(index, "{} is zero just when {}, its low bits, is", |read| {
+        (read == test.left).then_some(bits.into())
+    });
+    Some(())
 }
 
 fn integer(

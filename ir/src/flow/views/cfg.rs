@@ -2,7 +2,7 @@
 
 use std::io;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 
 use super::{
     Shown, block_name, block_names, for_each_function, quad_lines, write_functions, write_table,
@@ -35,18 +35,11 @@ pub fn write_cfg(program: &Program, view: &mut View<'_>) -> io::Result<()> {
 }
 
 /// Why a block's first quad is a leader.
-fn leader(code: &Analysis<'_>, block: Block) -> &'static str {
+fn leader(code: &Analysis<'_>, block: Block, targets: &EntitySet<Block>) -> &'static str {
     let start = code.graph().blocks[block].quads.start;
-    let jumps_here = |&from: &Block| {
-        let targets =
-            code.block(from).next_back().map(|(_, last)| last.targets()).unwrap_or_default();
-        targets.into_iter().any(|target| code.graph().block_at(target) == Some(block))
-    };
     match start.checked_sub(1).map(|previous| code.instruction(previous)) {
         None => "is the first quad",
-        _ if code.graph().blocks[block].predecessors.iter().any(jumps_here) => {
-            "is the target of a jump"
-        }
+        _ if targets.contains(block) => "is the target of a jump",
         Some(previous) if !previous.targets().is_empty() => "follows a jump",
         Some(previous) if previous.ends_block() => "follows an exit",
         Some(_) => "has a label",
@@ -55,9 +48,13 @@ fn leader(code: &Analysis<'_>, block: Block) -> &'static str {
 
 fn write_blocks(shown: &Shown<'_>, view: &mut View<'_>) -> io::Result<()> {
     let (code, lines) = (&shown.code, quad_lines(&shown.printer));
+    let labels = code.function.code.iter().flat_map(|quad| quad.instruction.targets());
+    let mut targets = EntitySet::new();
+    targets.extend(labels.filter_map(|label| code.graph().block_at(label)));
     for block in code.graph().blocks.keys() {
         let fields = || json!({ "block": block_name(block) });
-        let heading = format!("{}: its leader {}", block_name(block), leader(code, block));
+        let heading =
+            format!("{}: its leader {}", block_name(block), leader(code, block, &targets));
         view.line_with(&heading, shown.span(block), fields)?;
         for (index, _) in code.block(block) {
             for line in lines[index].lines() {

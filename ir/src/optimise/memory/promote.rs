@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::{Analysis, Linear, Loop, Regions, Term};
 use crate::optimise::{Edits, Pass, Run, because};
-use crate::{Home, Instruction, Operand, Place, Quad, Type, Variable};
+use crate::{Home, Instruction, Operand, Place, Type, Variable};
 
 pub(in crate::optimise) static PASS: Pass = Pass {
     name: "promote",
@@ -37,21 +37,18 @@ struct Access {
 }
 
 fn promote(code: &Analysis<'_>, edits: &mut Edits<'_>) {
-    let mut promoter = Promoter { code, promoted: FxHashSet::default(), loads: Vec::new() };
+    let mut promoter = Promoter { code, promoted: FxHashSet::default() };
     // The address of a place may be in a named variable, so places wait until those are done.
     for wants_named in [true, false] {
-        if promoter.loads.is_empty() {
+        if promoter.promoted.is_empty() {
             code.loops().iter().for_each(|within| promoter.visit(within, wants_named, edits));
         }
     }
-    // Last, since the way out of one loop may be the way into another.
-    promoter.loads.into_iter().for_each(|(entered, load)| edits.before_loop(entered, load));
 }
 
 struct Promoter<'a> {
     code: &'a Analysis<'a>,
     promoted: FxHashSet<(Loop, Cell)>,
-    loads: Vec<(Loop, Quad)>,
 }
 
 impl Promoter<'_> {
@@ -108,7 +105,7 @@ impl Promoter<'_> {
     }
 
     fn rewrite(
-        &mut self,
+        &self,
         within: Loop,
         cell: Cell,
         first: usize,
@@ -153,7 +150,7 @@ impl Promoter<'_> {
             }
             edits.set(access.index, Some(new));
         }
-        self.loads.push((within, edits.quad_like(first, load)));
+        edits.before_loop(within, edits.quad_like(first, load));
         if is_changed(cell, accesses) {
             edits.after_loop(within, edits.quad_like(first, store));
         }
