@@ -248,6 +248,7 @@ impl Language {
         match extension.to_ascii_lowercase().as_str() {
             "tny" => Some(Language::Tiny),
             "pas" | "pp" => Some(Language::Pascal),
+            "ctd" => Some(Language::Listing),
             other => other.parse().ok(),
         }
     }
