@@ -12,7 +12,7 @@ use super::{Checker, Report, Verdict};
 use crate::program::Unit;
 use crate::{Engine, Error, Language, Level, Literals, Options, Program, RunOptions, Scheme};
 
-/// Of the inputs that did something new, so many are run in every way.
+/// So many made-up inputs are run in every way.
 const MOST_INPUTS: usize = 24;
 
 /// Native code is compiled for each run, so one scheme and level gets only every so-manyth input.
@@ -30,7 +30,7 @@ impl Checker {
         let mut comparison = Comparison::new(self, [self.program_side()], deadline);
         comparison.explore(0);
         let mut report = comparison.tally(name.clone());
-        match self.cross(comparison.telling, &mut report) {
+        match self.cross(comparison.into_inputs(MOST_INPUTS), &mut report) {
             Ok(()) => report,
             Err(error) => Report::unreadable(name, error),
         }
@@ -46,14 +46,9 @@ impl Checker {
                 text: None,
             });
         }
-        let (given, stride) = (self.given.len(), inputs.len().div_ceil(MOST_INPUTS));
-        let chosen = inputs
-            .into_iter()
-            .enumerate()
-            .filter(|(index, _)| *index < given || index % stride == 0);
         let case =
             |input| self.observe(&self.reference, judge, &input).map(|expected| (input, expected));
-        let cases: Vec<Case> = chosen.map(|(_, input)| case(input)).collect::<Result<_, _>>()?;
+        let cases: Vec<Case> = inputs.into_iter().map(case).collect::<Result<_, _>>()?;
         if !cases.iter().any(|(_, expected)| expected.has_ended()) {
             report.verdict = Verdict::Error;
             report.summary =

@@ -39,6 +39,9 @@ const SMALL_CONSTANT: u64 = 1000;
 /// How often a search waits to see whether the program ends where the listing did.
 const MOST_WAITS: usize = 2;
 
+/// One input in so many is remembered, though it did nothing new.
+const SAMPLING: usize = 8;
+
 /// What both sides did with an input on which they differ.
 pub(super) struct Mismatch {
     pub input: Input,
@@ -59,7 +62,9 @@ pub(super) struct Comparison<'a> {
     /// How many of the inputs tried the program ended on.
     finished: usize,
     /// Those of them that did something new.
-    pub telling: Vec<Input>,
+    telling: Vec<Input>,
+    /// And a sample of the others.
+    ordinary: Vec<Input>,
     /// Whether the listing has 64 bits where the program has fewer.
     is_wider: bool,
     has_checks: bool,
@@ -89,6 +94,7 @@ impl<'a> Comparison<'a> {
             tried: FxHashSet::default(),
             finished: 0,
             telling: Vec::new(),
+            ordinary: Vec::new(),
             is_wider,
             has_checks: last
                 .code
@@ -155,6 +161,16 @@ impl<'a> Comparison<'a> {
         self.attempt(first, patience, true)
     }
 
+    /// Inputs on which the program ends: the teacher's, those that did something new, and others.
+    pub fn into_inputs(mut self, most: usize) -> Vec<Input> {
+        let made_up = self.telling.split_off(self.checker.given.len().min(self.telling.len()));
+        let stride = made_up.len().div_ceil(most).max(1);
+        self.telling.extend(
+            made_up.into_iter().step_by(stride).chain(self.ordinary.into_iter().rev()).take(most),
+        );
+        self.telling
+    }
+
     fn allow(&self, steps: u64) -> Allowance {
         Allowance { steps, deadline: self.deadline }
     }
@@ -182,6 +198,8 @@ impl<'a> Comparison<'a> {
             && has_ended
         {
             self.telling.push(input);
+        } else if has_ended && is_first && self.finished.is_multiple_of(SAMPLING) {
+            self.ordinary.push(input);
         }
         mismatch
     }

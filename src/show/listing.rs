@@ -7,7 +7,7 @@ use tercet_ir::listing::{self, Form, ReadOptions};
 use tercet_ir::view::View;
 
 use crate::program::Unit;
-use crate::{Notation, Options, Program, Stage};
+use crate::{Language, Notation, Options, Program, Stage};
 
 pub(super) fn write(program: &Program, stage: Stage, view: &mut View<'_>) -> io::Result<()> {
     let form = match stage {
@@ -16,7 +16,10 @@ pub(super) fn write(program: &Program, stage: Stage, view: &mut View<'_>) -> io:
         Stage::Indirect => Form::IndirectTriples,
         _ => Form::Statements,
     };
-    listing::write_form(&program.code, form, view)
+    // Only C may call a function that it does not define.
+    let hides_stubs =
+        !view.style.is_typed && matches!(program.language(), Language::C | Language::CMinus);
+    listing::write_form(&program.code, form, hides_stubs, view)
 }
 
 /// Reads a source that is a listing.

@@ -15,7 +15,7 @@ use super::printer::Printer;
 use super::rows::{Field, QUADRUPLE, Row, TRIPLE};
 use super::triples::triples;
 use crate::view::{Json, View, json};
-use crate::{Instruction, Label, Program};
+use crate::{Instruction, Label, Program, Quad};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -28,10 +28,20 @@ pub enum Form {
 /// How much text is gathered before it is handed to the writer.
 const CHUNK: usize = 32 << 10;
 
-/// Writes the statements as text, which is the form that has to be fast.
+/// Writes the statements as text.
 pub fn write_listing(
     program: &Program,
     style: &Style,
+    writer: &mut dyn io::Write,
+) -> io::Result<()> {
+    write_statements(program, style, false, writer)
+}
+
+/// This is the form that has to be fast, so it goes straight to the writer.
+fn write_statements(
+    program: &Program,
+    style: &Style,
+    hides_stubs: bool,
     writer: &mut dyn io::Write,
 ) -> io::Result<()> {
     let program = &*as_printed(program, style);
@@ -40,7 +50,7 @@ pub fn write_listing(
         write_global(program, global, &mut out);
         out.push('\n');
     }
-    for (index, printer) in Printer::for_each_function(program, style).enumerate() {
+    for (index, printer) in printers(program, style, hides_stubs).enumerate() {
         if index > 0 || !out.is_empty() {
             out.push('\n');
         }
@@ -60,10 +70,17 @@ pub fn write_listing(
 
 /// As JSON, a line of code has the indices of its `function` and `quad`. A jump also has the
 /// indices of the lines that are its `targets`, and tells whether it is `conditional`, and `when`.
-pub fn write_form(program: &Program, form: Form, view: &mut View<'_>) -> io::Result<()> {
+///
+/// A stub is a function that only fails, and stands for one that the source calls but lacks.
+pub fn write_form(
+    program: &Program,
+    form: Form,
+    hides_stubs: bool,
+    view: &mut View<'_>,
+) -> io::Result<()> {
     let style = view.style;
     if form == Form::Statements && !view.is_json() {
-        return write_listing(program, style, view.writer);
+        return write_statements(program, style, hides_stubs, view.writer);
     }
     let program = &*as_printed(program, style);
     let mut written = 0;
@@ -74,7 +91,7 @@ pub fn write_form(program: &Program, form: Form, view: &mut View<'_>) -> io::Res
         written += 1;
     }
     let mut number = style.first_number.unwrap_or(0) as usize;
-    for printer in Printer::for_each_function(program, style) {
+    for printer in printers(program, style, hides_stubs) {
         if written > 0 {
             view.line("", None)?;
             written += 1;
@@ -82,7 +99,7 @@ pub fn write_form(program: &Program, form: Form, view: &mut View<'_>) -> io::Res
         let mut sheet = Sheet::new(&printer);
         match form {
             Form::Statements => sheet.add_statements(),
-            Form::Quadruples => sheet.add_quadruples(&mut number),
+            Form::Quadruples => sheet.add_quadruples(),
             Form::Triples => sheet.add_triples(&mut number, false),
             Form::IndirectTriples => sheet.add_triples(&mut number, true),
         }
@@ -90,6 +107,16 @@ pub fn write_form(program: &Program, form: Form, view: &mut View<'_>) -> io::Res
         written += sheet.lines.len();
     }
     Ok(())
+}
+
+fn printers<'a>(
+    program: &'a Program,
+    style: &'a Style,
+    hides_stubs: bool,
+) -> impl Iterator<Item = Printer<'a>> {
+    let is_stub = |code: &[Quad]| matches!(code, [Quad { instruction: Instruction::Fail(_), .. }]);
+    Printer::for_each_function(program, style)
+        .filter(move |printer| !(hides_stubs && is_stub(&printer.function.code)))
 }
 
 fn as_printed<'a>(program: &'a Program, style: &Style) -> Cow<'a, Program> {
@@ -157,8 +184,9 @@ impl<'a> Sheet<'a> {
         self.add_lines(None, |printer, out| printer.write_closing(&mut number, out));
     }
 
-    fn add_quadruples(&mut self, number: &mut usize) {
+    fn add_quadruples(&mut self) {
         let printer = self.printer;
+        let mut number = printer.first_number;
         let is_numbered = printer.style.first_number.is_some();
         self.add_lines(None, Printer::write_header);
         for (row, quad) in &printer.rows(is_numbered) {
@@ -169,7 +197,7 @@ impl<'a> Sheet<'a> {
                 }
             }
             let mut text = if is_numbered { format!("{number}: ") } else { String::new() };
-            *number += 1;
+            number = number.wrapping_add(1);
             // A quadruple takes the line of its statement, so the two forms number alike.
             let write_target = |field, out: &mut String| {
                 if let Field::Label(label) = field {

@@ -438,7 +438,11 @@ impl<'a> Printer<'a> {
 /// Writes a real so that it reads back the same, down to the sign of a NaN.
 pub(super) fn write_real(real: f64, out: &mut String) {
     let sign = if real.is_sign_negative() { "-" } else { "" };
-    _ = write!(out, "{sign}{:?}", real.abs());
+    match real.is_infinite() {
+        // `inf` would be a name.
+        true => out.extend([sign, "1e999"]),
+        false => _ = write!(out, "{sign}{:?}", real.abs()),
+    }
 }
 
 pub(super) fn separated<T>(items: &[T], out: &mut String, mut write: impl FnMut(&T, &mut String)) {

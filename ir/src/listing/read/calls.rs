@@ -9,7 +9,7 @@ use super::Reader;
 use super::syntax::{Listing, Section, Statement, Term};
 use crate::listing::operation::Operation;
 
-const MOST_PARAMETERS: usize = 1024;
+const MOST_PARAMETERS: usize = 256;
 
 pub(super) fn bind(listing: &mut Listing, reader: &mut Reader<'_>) {
     for (index, section) in listing.sections.iter_mut().enumerate() {
@@ -167,9 +167,10 @@ impl Caller<'_, '_> {
             slots
         } else {
             self.pending.clear();
+            let noun = if count == 1 { "argument" } else { "arguments" };
             return self
                 .reader
-                .error(span, format!("this call needs {count} arguments, and fewer are passed"));
+                .error(span, format!("this call needs {count} {noun}, and fewer are passed"));
         };
         self.code[index].inputs.extend(arguments);
         if let (Some(Term::Name(name)), None) = (callee, declared) {

@@ -47,7 +47,7 @@ impl Lines<'_, '_> {
         if is_rule(tokens) {
             if !self.has_code {
                 self.titles.clear();
-                self.items.retain(|item| !matches!(item, Item::Word(..)));
+                self.items.pop_if(|item| matches!(item, Item::Word(..)));
             }
             return;
         }
@@ -66,7 +66,11 @@ impl Lines<'_, '_> {
             match self.piece(piece, may_be_comment) {
                 Ok(()) => {}
                 Err(_) if may_be_comment && self.is_prose(piece) => return,
-                Err(_) if before.is_none() && self.take_title(tokens) => return,
+                Err(unread)
+                    if before.is_none() && self.is_prose(unread) && self.take_title(tokens) =>
+                {
+                    return;
+                }
                 Err(unread) => return self.reject(unread),
             }
             before = piece
@@ -103,7 +107,7 @@ impl Lines<'_, '_> {
             }
             None => {
                 // The labels of a bad line stay, so that the jumps to them are not blamed too.
-                if !self.has_code && self.is_prose(tokens) {
+                if !self.has_code && self.is_prose(tokens) && self.is_prose(unread) {
                     self.items.truncate(first);
                 }
                 Err(unread)

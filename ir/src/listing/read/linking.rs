@@ -20,6 +20,8 @@ pub(super) struct Linker<'r, 'a> {
     /// String literals are among them, by their text.
     pub globals: FxHashMap<Name, Global>,
     pub functions: FxHashMap<Term, FunctionId>,
+    /// Whether it has warned that the listing needs types.
+    pub has_doubted: bool,
 }
 
 pub(super) fn link(listing: Listing, reader: &mut Reader<'_>) -> Program {
@@ -37,7 +39,8 @@ pub(super) fn link(listing: Listing, reader: &mut Reader<'_>) -> Program {
         listing.functions.iter().map(|(&name, &index)| (name, FunctionId::new(index))).collect();
     let empty = Program::new(Names::default(), FunctionId::new(listing.entry));
     let program = Program { has_free_variables: !reader.is_typed, ..empty };
-    let mut linker = Linker { reader, program, globals: FxHashMap::default(), functions };
+    let mut linker =
+        Linker { reader, program, globals: FxHashMap::default(), functions, has_doubted: false };
     linker.declare_globals(listing.globals);
     // A call needs its callee's signature, so every function is declared before any has code.
     let scopes: Vec<_> =

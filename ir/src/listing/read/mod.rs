@@ -6,6 +6,7 @@
 mod calls;
 mod declaration;
 mod inference;
+mod layout;
 mod lexer;
 mod lines;
 mod linking;
@@ -66,7 +67,7 @@ pub fn recognises(text: &str) -> bool {
 
 /// Whether `text` reads back as a name wherever it stands in a typed listing.
 pub(super) fn is_plain_name(text: &str) -> bool {
-    lexer::is_word(text) && !tuple::is_blank(text) && !matches!(text, "not" | "inf" | "NaN")
+    lexer::is_word(text) && !tuple::is_blank(text, true) && !matches!(text, "not" | "NaN")
 }
 
 struct Reader<'a> {
@@ -100,7 +101,7 @@ impl<'a> Reader<'a> {
     /// Each stage needs the one before it to have succeeded, or one mistake would cause others.
     fn read(&mut self, text: &str) -> Option<Program> {
         let mut items = lines::parse(text, self);
-        tuple::settle(&mut items, self);
+        layout::settle(&mut items, self);
         words::settle(&mut items, self);
         self.so_far()?;
         let items = numbering::settle(items, self)?;

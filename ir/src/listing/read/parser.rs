@@ -141,7 +141,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             let value = integer(token.text, is_typed)?;
             return Some(Term::Integer(if is_negative { value.wrapping_neg() } else { value }));
         }
-        if token.kind != Kind::Real && !(is_typed && matches!(token.text, "inf" | "NaN")) {
+        if token.kind != Kind::Real && !(is_typed && token.text == "NaN") {
             return None;
         }
         let real: f64 = token.text.parse().ok()?;
@@ -161,9 +161,7 @@ impl<'p, 'a> Parser<'p, 'a> {
         let note = self.between(["{", "}"], |parser| {
             let (is_checked, types) = (parser.eat("checked"), parser.list(Self::ty));
             let result = if parser.eat("->") { Some(parser.ty()?) } else { None };
-            types
-                .iter()
-                .all(|ty| ty.is_scalar())
+            (types.iter().all(|ty| ty.is_scalar()) && result != Some(Type::Block))
                 .then(|| Box::new(Note { is_checked, types, result }))
         });
         self.tokens = if note.is_some() { before } else { all };

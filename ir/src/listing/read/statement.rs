@@ -43,6 +43,7 @@ impl Parser<'_, '_> {
         let is_unary = match self.tokens.first()?.text {
             "-" => !is_sign(0),
             "not" => is_sign(1),
+            "(" => true,
             _ => false,
         };
         let forms: [fn(&mut Self) -> Option<Statement>; 6] = [

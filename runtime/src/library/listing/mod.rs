@@ -16,3 +16,8 @@ pub struct State {
 pub fn is_silent(routine: &Routine) -> bool {
     *routine == output::READ_REAL || table::ROUTINES.contains(&routine)
 }
+
+/// Whether the strings that `routine` takes start with their length, as Pascal's do.
+pub fn takes_counted_strings(routine: &Routine) -> bool {
+    super::pascal::TABLES.iter().any(|table| table.contains(&routine))
+}

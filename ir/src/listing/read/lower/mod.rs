@@ -1,18 +1,20 @@
 //! Turns statements into quads. Where an integer meets a real, it adds the conversion.
 
+mod call;
+mod operand;
+
 use rustc_hash::FxHashMap;
-use tercet_runtime::library::basic::{READ, WRITE};
-use tercet_runtime::library::listing::{output, table};
-use tercet_runtime::{Routine, library};
+use tercet_runtime::library;
+use tercet_runtime::library::basic::READ;
+use tercet_runtime::library::listing::output;
 
 use super::linking::Linker;
 use super::syntax::{Statement, Term};
 use crate::listing::operation::Operation;
-use crate::listing::quoting::{unquote, write_quoted};
+use crate::listing::quoting::unquote;
 use crate::{
-    BinaryOperator, Callee, Function, FunctionId, GlobalData, Home, Instruction, JumpTable, Label,
-    Name, Operand, Place, Quad, Relation, Role, Signature, Span, Test, Type, UnaryOperator,
-    Variable, arithmetic,
+    BinaryOperator, Function, FunctionId, Instruction, JumpTable, Label, Name, Operand, Quad,
+    Relation, Span, Test, Type, UnaryOperator, Variable, arithmetic,
 };
 
 /// What a bare `error` says.
@@ -39,7 +41,9 @@ impl Lowering<'_, '_, '_> {
         if let (Fail, inputs) = (statement.operation, &statement.inputs[..]) {
             return self.fail(inputs.first().copied());
         }
-        let inputs = statement.inputs.iter().map(|&input| self.operand(input));
+        let is_counted =
+            self.routine_of(statement).is_some_and(library::listing::takes_counted_strings);
+        let inputs = statement.inputs.iter().map(|&input| self.operand(input, is_counted));
         let inputs = inputs.collect::<Option<smallvec::SmallVec<[Operand; 3]>>>()?;
         let result = match statement.result.and_then(Term::name) {
             Some(name) => Some(self.result(name, statement, &inputs)?),
@@ -219,147 +223,6 @@ impl Lowering<'_, '_, '_> {
         Some(())
     }
 
-    /// Without declarations, memory is reached through the routines that know of sparse tables.
-    fn access(&mut self, statement: &Statement, inputs: &[Operand], result: Option<Variable>) {
-        let is_indexed = matches!(statement.operation, Operation::Load | Operation::Store);
-        let value = result.map_or(inputs[inputs.len() - 1], Operand::from);
-        if !self.linker.reader.is_typed {
-            let routines = match statement.operation {
-                Operation::Load => [&table::LOAD, &table::LOAD_REAL],
-                Operation::Store => [&table::STORE, &table::STORE_REAL],
-                Operation::Fetch => [&table::FETCH, &table::FETCH_REAL],
-                _ => [&table::PUT, &table::PUT_REAL],
-            };
-            return self.call_routine(
-                routines[usize::from(statement.noted_type() == Some(Type::F64))],
-                inputs,
-                result,
-            );
-        }
-        let ty = statement.noted_type().unwrap_or(self.type_of(value));
-        let place =
-            Place { base: inputs[0], offset: if is_indexed { inputs[1] } else { Operand::ZERO } };
-        match result {
-            Some(result) => {
-                self.assign(result, ty, |_, result| Instruction::Load { result, ty, place })
-            }
-            None => {
-                let value = self.convert(value, ty);
-                self.emit(Instruction::Store { ty, place, value })
-            }
-        }
-    }
-
-    /// Several values share a line. In CTD only `print` ends that line, and nothing separates them.
-    fn write(&mut self, operation: Operation, values: &[Operand]) {
-        let (is_ctd, is_typed) = (self.linker.reader.is_ctd, self.linker.reader.is_typed);
-        let is_print = matches!(operation, Operation::Print | Operation::PrintCharacter);
-        for (index, &value) in values.iter().enumerate() {
-            let routines = match self.type_of(value) {
-                _ if matches!(operation, Operation::WriteCharacter | Operation::PrintCharacter) => {
-                    [&output::PUT_CHARACTER, &output::PRINT_CHARACTER]
-                }
-                Type::Address
-                    if self.is_text(value)
-                        || !(is_typed || matches!(value, Operand::Address(_))) =>
-                {
-                    [&output::PUT_TEXT, &output::PRINT_TEXT]
-                }
-                ty if ty.is_real() => [&output::PUT_REAL, &output::PRINT_REAL],
-                _ => [&output::PUT_INTEGER, &WRITE],
-            };
-            let is_last = index + 1 == values.len();
-            self.call_routine(
-                routines[usize::from(is_last && (is_print || !is_ctd))],
-                &[value],
-                None,
-            );
-            if !is_last && !is_ctd {
-                self.call_routine(&output::PUT_CHARACTER, &[Operand::integer(b' '.into())], None);
-            }
-        }
-    }
-
-    fn is_text(&self, operand: Operand) -> bool {
-        let (program, Operand::Address(variable)) = (&self.linker.program, operand) else {
-            return false;
-        };
-        matches!(program.functions[self.id].variables[variable].home, Home::Global(global) if program.globals[global].role == Role::Literal)
-    }
-
-    fn call(
-        &mut self,
-        statement: &Statement,
-        inputs: &[Operand],
-        result: Option<Variable>,
-    ) -> Option<()> {
-        let Some(name) = statement.callee() else {
-            let note = statement.note.as_deref().cloned().unwrap_or_default();
-            let parameters =
-                if note.result.is_some() { note.types } else { vec![Type::I64; inputs.len() - 1] };
-            let usual = if result.is_some() { Type::I64 } else { Type::Void };
-            let signature = Signature { parameters, result: note.result.unwrap_or(usual) };
-            let callee = Callee::Pointer { pointer: inputs[0], signature: signature.clone() };
-            self.emit_call(callee, &signature.parameters, signature.result, &inputs[1..], result);
-            return Some(());
-        };
-        if let Some(&function) = self.linker.functions.get(&name) {
-            let signature = self.linker.program.functions[function].signature();
-            if result.is_some() && signature.result == Type::Void {
-                return self.reject(format!("{} returns no value", self.linker.reader.quote(name)));
-            }
-            self.emit_call(
-                Callee::Function(function),
-                &signature.parameters,
-                signature.result,
-                inputs,
-                result,
-            );
-        } else if let Some(routine) =
-            name.name().and_then(|name| library::named(&self.linker.reader.names[name]))
-        {
-            self.call_routine(routine, inputs, result);
-        } else {
-            return self.reject(format!("there is no function {}", self.linker.reader.quote(name)));
-        }
-        Some(())
-    }
-
-    fn call_routine(
-        &mut self,
-        routine: &'static Routine,
-        arguments: &[Operand],
-        result: Option<Variable>,
-    ) {
-        self.emit_call(
-            Callee::Routine(routine),
-            routine.parameters,
-            routine.result,
-            arguments,
-            result,
-        )
-    }
-
-    fn emit_call(
-        &mut self,
-        callee: Callee,
-        parameters: &[Type],
-        gives: Type,
-        arguments: &[Operand],
-        result: Option<Variable>,
-    ) {
-        let mut arguments = arguments.to_vec();
-        for (argument, &ty) in arguments.iter_mut().zip(parameters) {
-            *argument = self.convert(*argument, ty);
-        }
-        match result {
-            Some(result) => self.assign(result, gives, |_, result| {
-                Instruction::call(Some(result), callee, arguments)
-            }),
-            None => self.emit(Instruction::call(None, callee, arguments)),
-        }
-    }
-
     fn fail(&mut self, text: Option<Term>) -> Option<()> {
         let names = &mut self.linker.reader.names;
         let message = match text {
@@ -369,90 +232,6 @@ impl Lowering<'_, '_, '_> {
         let message = names.intern(&message);
         self.emit(Instruction::Fail(message));
         Some(())
-    }
-
-    /// The name of an array or a record stands for its address.
-    fn operand(&mut self, term: Term) -> Option<Operand> {
-        Some(match term {
-            Term::Integer(value) => Operand::integer(value),
-            Term::Real(value) => Operand::of_type(Type::F64, value),
-            Term::Text(text) => Operand::Address(self.literal(text)?),
-            Term::Address(name) => match self.linker.functions.get(&Term::Name(name)) {
-                Some(&function)
-                    if !self.variables.contains_key(&name)
-                        && !self.linker.globals.contains_key(&name) =>
-                {
-                    Operand::Function(function)
-                }
-                _ => Operand::Address(self.variable(name)?),
-            },
-            Term::Name(name) => match self.variable(name)? {
-                block if self.type_of(block.into()) == Type::Block => Operand::Address(block),
-                scalar => scalar.into(),
-            },
-            Term::Position(_) | Term::Unnamed => {
-                return self.reject("this triple has no value".into());
-            }
-        })
-    }
-
-    fn literal(&mut self, text: Name) -> Option<Variable> {
-        let linker = &mut *self.linker;
-        let (mut bytes, mut spelling) = (unquote(&linker.reader.names[text]), String::new());
-        write_quoted(&bytes, &mut spelling);
-        let name = linker.reader.names.intern(&spelling);
-        bytes.push(0);
-        linker.globals.entry(name).or_insert_with(|| {
-            let data =
-                GlobalData::zeroed(name, Role::Literal, Type::Block, bytes.len() as u32, self.span);
-            linker.program.globals.push(GlobalData { initial: bytes, ..data })
-        });
-        self.variable(name)
-    }
-
-    /// In a typed listing, the value of a triple is declared by the triple itself.
-    fn result(
-        &mut self,
-        name: Name,
-        statement: &Statement,
-        inputs: &[Operand],
-    ) -> Option<Variable> {
-        if self.linker.reader.is_invented(name) && !self.variables.contains_key(&name) {
-            let copied = (statement.operation == Operation::Copy).then(|| self.type_of(inputs[0]));
-            let noted =
-                statement.note.as_ref().and_then(|note| note.result).filter(|ty| ty.is_scalar());
-            let variable = self.function().new_temporary(noted.or(copied).unwrap_or(Type::I64));
-            self.variables.insert(name, variable);
-        }
-        let variable = self.variable(name)?;
-        if self.type_of(variable.into()) == Type::Block {
-            return self.reject("an array or a record is assigned with `move`".into());
-        }
-        Some(variable)
-    }
-
-    fn variable(&mut self, name: Name) -> Option<Variable> {
-        if let Some(&variable) = self.variables.get(&name) {
-            return Some(variable);
-        }
-        let Some(&global) = self.linker.globals.get(&name) else {
-            self.linker.undeclared(name, self.span);
-            return None;
-        };
-        let ty = self.linker.program.globals[global].ty;
-        let variable = self.function().new_variable(name, ty, Home::Global(global));
-        self.variables.insert(name, variable);
-        Some(variable)
-    }
-
-    fn label(&mut self, target: Term) -> Option<Label> {
-        self.labels.get(&target).copied().or_else(|| {
-            let quoted = self.linker.reader.quote(target);
-            self.reject(match target {
-                Term::Name(_) => format!("the label {quoted} is undefined"),
-                _ => format!("there is no {quoted} to jump to"),
-            })
-        })
     }
 
     fn reject<T>(&mut self, message: String) -> Option<T> {

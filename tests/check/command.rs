@@ -1,0 +1,111 @@
+//! The commands: a folder of submissions in each format, and a run step by step.
+
+use serde_json::{Value as Json, json};
+use tercet::{Format, RunOptions, Streams};
+
+use crate::support::{compile, save, tercet};
+
+/// Saves a program and a folder of submissions, and checks them.
+fn check_class(name: &str, format: &str) -> String {
+    let program = save(&format!("{name}/task.ctl"), "IF n > 2 THEN WRITE n; FIN IF;");
+    let submissions: [(&str, &[u8]); 7] = [
+        ("a.tac", b"if n <= 2 goto L\nprint n\nL:"),
+        ("b&c.tac", b"if n <= 2 goto L\nprint \"<\\x01>\"\nL:"),
+        ("d/endless.txt", b"L: goto L"),
+        ("e.tac", b"L: print 1234567\ngoto L"),
+        ("f.tac", b"x = = \x1b 1"),
+        ("g.pdf", &[0, 1, 2, 0, 0, 255, 0, 3, 3, 0, 0, 0, 0]),
+        ("notes.md", b"not a listing"),
+    ];
+    for (file, text) in submissions {
+        save(&format!("{name}/{file}"), text);
+    }
+    let finished = tercet(
+        &[
+            "check",
+            &program,
+            program.trim_end_matches("/task.ctl"),
+            "--format",
+            format,
+            "--timeout",
+            "600",
+        ],
+        "",
+    );
+    assert_eq!((finished.status, &*finished.stderr), (1, ""));
+    finished.stdout
+}
+
+#[test]
+fn each_submission_gets_a_line_and_fails_alone() {
+    let text = check_class("class-text", "text");
+    let verdicts: Vec<_> = text.lines().map(|line| line.split(' ').next().unwrap()).collect();
+    assert_eq!(verdicts, ["pass", "fail", "fail", "fail", "error", "error", "1"], "{text}");
+    assert!(text.ends_with("1 of 6 passed, 3 failed, 2 could not be checked\n"), "{text}");
+}
+
+#[test]
+fn json_has_the_details() {
+    let document: Json = serde_json::from_str(&check_class("class-json", "json")).unwrap();
+    assert_eq!([&document["passed"], &document["failed"], &document["errors"]], [1, 3, 2]);
+    let failure = &document["results"][1]["failure"];
+    assert_eq!(
+        (&failure["set"], &failure["listing_place"]["line"]),
+        (&json!({ "n": "3" }), &json!(2))
+    );
+    assert_eq!(document["results"][4]["messages"][0]["line"], 1);
+}
+
+#[test]
+fn junit_is_escaped() {
+    let xml = check_class("class-junit", "junit");
+    assert!(xml.contains(r#"tests="6" failures="3" errors="2""#), "{xml}");
+    assert!(xml.contains("b&amp;c.tac") && xml.contains("&quot;&lt;"), "{xml}");
+    assert!(!xml.contains(|letter: char| letter.is_control() && letter != '\n'), "{xml}");
+}
+
+#[test]
+fn a_missing_listing_is_a_wrong_call() {
+    assert_eq!(tercet(&["check", "-e", "x := 1;", "no-such-file.tac"], "").status, 2);
+}
+
+#[test]
+fn steps_follow_calls_and_stores() {
+    let listing = "function f(a)\nv[a] = 7\nreturn a\nend f\nparam 2\nx = call f, 1\nif x > 1 goto L\nL: print x";
+    let (mut input, mut output) = (&b""[..], Vec::new());
+    compile("steps.tac", listing)
+        .run_steps(&RunOptions::default(), Format::Json, Streams::new(&mut input, &mut output))
+        .unwrap();
+    let steps =
+        serde_json::Deserializer::from_slice(&output).into_iter::<Json>().map(Result::unwrap);
+    let facts = steps.map(|step| {
+        let change = &step["changed"][0];
+        json!([
+            step["span"]["line"],
+            step["depth"],
+            change["name"],
+            change["value"],
+            step["jumped"],
+            step["output"]
+        ])
+    });
+    let expected = json!([
+        [6, 0, "a", "2", null, null],
+        [2, 1, "v[2]", "7", null, null],
+        [3, 1, "x", "2", null, null],
+        [7, 0, null, null, true, null],
+        [8, 0, null, null, null, "2\n"],
+    ]);
+    assert_eq!(facts.collect::<Json>(), expected);
+}
+
+#[test]
+fn steps_end_with_the_error_that_ends_the_run() {
+    let finished =
+        tercet(&["run", "--steps", "--literals", "inline", "-e", "x := 1; x := x / 0;"], "");
+    assert_eq!(finished.status, 3);
+    assert!(
+        finished.stdout.ends_with("tmp1 = x / 0\n") && finished.stderr.contains("division by zero"),
+        "{finished:?}"
+    );
+}

@@ -1,0 +1,13 @@
+IF a > b THEN m := a; ELSE m := b; FIN IF; IF c > m THEN m := c; FIN IF; WRITE m;
+IF x < 100 OR x > 200 AND x != y THEN x := 0; FIN IF;
+IF y % 4 = 0 AND (y % 100 != 0 OR y % 400 = 0) THEN WRITE 1; ELSE WRITE 0; FIN IF;
+IF a + b > c AND a + c > b AND b + c > a THEN IF a = b AND b = c THEN k := 3; ELSE IF a = b OR b = c OR a = c THEN k := 2; ELSE k := 1; FIN IF; FIN IF; FIN IF;
+s := 0; i := 1; WHILE i <= n AND i < 12 DO { s := s + i * i; i := i + 1; }; FIN WHILE; WRITE s;
+READ a; READ b; IF a > 0 AND b > 0 THEN { WHILE b != 0 DO { r := a % b; a := b; b := r; }; FIN WHILE; WRITE a; }; FIN IF;
+READ x; best := x; WHILE x != 0 DO { IF x > best THEN best := x; FIN IF; count := count + 1; READ x; }; FIN WHILE; WRITE best;
+IF 3 * x + 7 = y - 250 THEN IF z >= x + 40 THEN WRITE z - x; ELSE WRITE y; FIN IF; FIN IF;
+IF mark >= 90 THEN g := 4; ELSE IF mark >= 75 THEN g := 3; ELSE IF mark >= 50 AND NOT late = 1 THEN g := 2; FIN IF; FIN IF; FIN IF;
+r := 0; WHILE n > 0 DO { r := r * 10 + n % 10; n := n / 10; }; FIN WHILE; WRITE r;
+IF n < 9 THEN FOR i := 1 TO n DO IF i % 2 = 0 XOR i > k THEN WRITE i; FIN IF; FIN FOR; FIN IF;
+d := b * b - 4 * a * c; IF a = 0 THEN WRITE 0 - 1; ELSE IF d < 0 THEN WRITE 0; ELSE IF d = 0 THEN WRITE 1; ELSE WRITE 2; FIN IF; FIN IF; FIN IF;
+IF hours > 40 THEN pay := 40 * rate + (hours - 40) * rate * 2; ELSE pay := hours * rate; FIN IF; IF pay > 1000 THEN pay := pay - pay / 10; FIN IF;

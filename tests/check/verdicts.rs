@@ -1,0 +1,146 @@
+//! What a check finds, through the library.
+
+use tercet::{CheckOptions, Checker, Options, Report, Source, Verdict};
+
+fn check_with(name: &str, program: &str, listing: &str, inputs: &[&str]) -> Report {
+    let mut options = CheckOptions::default();
+    options.inputs = inputs.iter().map(|&input| input.into()).collect();
+    options.timeout *= 60;
+    let checker = Checker::new(Source::new(name, program), &Options::default(), &options).unwrap();
+    checker.check(Source::new("answer.tac", listing.replace(" | ", "\n")))
+}
+
+fn check(program: &str, listing: &str) -> Report {
+    check_with("task.ctl", program, listing, &[])
+}
+
+#[test]
+fn each_kind_of_difference_is_found_on_its_smallest_input() {
+    for (program, listing, summary) in [
+        (
+            "IF n > 500 THEN WRITE 1; FIN IF;",
+            "if n <= 9000 goto L | print 1 | L:",
+            "the output differs when n = 501",
+        ),
+        (
+            "IF a = b AND a > 70 THEN x := 1; FIN IF;",
+            "x = 0",
+            "the final value of x differs when a = 71, b = 71",
+        ),
+        (
+            "IF 3 * n + 1 = 370369 THEN x := 1; FIN IF;",
+            "x = 0",
+            "the final value of x differs when n = 123456",
+        ),
+        (
+            "IF n != 0 THEN x := 6 / n; FIN IF;",
+            "x = 6 / n",
+            "it stops in an error (division by zero) when n = 0",
+        ),
+        (
+            "x := 6 / n;",
+            "if n = 0 goto L | x = 6 / n | L:",
+            "it misses the program's error when n = 0",
+        ),
+        ("x := n;", "L: if n = 4 goto L | x = n", "it does not end when n = 4"),
+        (
+            "WHILE n != 0 DO n := n - 1; FIN WHILE;",
+            "n = 0",
+            "it ends, and the program does not, when n = -1",
+        ),
+        (
+            "READ a; READ b; WRITE a + b;",
+            "read a | read b | print a",
+            "the output differs when the input is 0 1",
+        ),
+        (
+            "x := n + 1 - 1;",
+            "if n = 9223372036854775807 goto L | x = n | L:",
+            "the final value of x differs when n = 9223372036854775807",
+        ),
+        ("x := 2;", "y = 2", "the final value of x differs"),
+    ] {
+        let report = check(program, listing);
+        assert_eq!((report.verdict, &*report.summary), (Verdict::Fail, summary));
+    }
+}
+
+#[test]
+fn a_failure_shows_where_they_part() {
+    let program = "x := a;\nIF a < b THEN\n  x := b;\nFIN IF;";
+    let failure = check(program, "x = a | if a < b goto L | x = b | L: halt").failure.unwrap();
+    let lines =
+        [&failure.program_place, &failure.last_jump].map(|place| place.as_ref().unwrap().line);
+    assert!(matches!(lines, [3 | 4, 2]), "{failure:?}");
+    assert!(failure.replay.starts_with("tercet run answer.tac --set a="), "{failure:?}");
+}
+
+#[test]
+fn any_name_that_the_program_lacks_is_a_temporary() {
+    let report = check("t1 := a * 2 + t1;", "aux = a + a | t1 = aux + t1");
+    assert_eq!((report.verdict, report.messages.len()), (Verdict::Pass, 0), "{report}");
+}
+
+#[test]
+fn a_pass_tells_what_it_did_not_reach() {
+    let report = check("IF n * n = 2 THEN\nIF m > 0 THEN x := 1; FIN IF; FIN IF;", "x = 0");
+    let unreached: Vec<_> =
+        report.unreached.iter().map(|place| (place.line, place.event.as_str())).collect();
+    assert_eq!(unreached, [(1, "never true"), (2, "never reached")]);
+}
+
+#[test]
+fn a_teachers_input_finds_what_the_search_cannot() {
+    let program = "READ k; IF n * n * k % 1000003 = 777 THEN WRITE 1; FIN IF;";
+    assert_eq!(
+        check_with("task.ctl", program, "read k", &["n = 1\n1000780"]).verdict,
+        Verdict::Fail
+    );
+}
+
+#[test]
+fn programs_that_never_end_are_compared_by_their_output() {
+    let report = check(
+        "WHILE 1 = 1 DO { n := n + 1; WRITE n; }; FIN WHILE;",
+        "L: print n | n = n + 1 | goto L",
+    );
+    assert_eq!(report.summary, "the output differs when n = 0");
+}
+
+#[test]
+fn a_listing_without_types_is_not_blamed_for_its_width_or_its_lack_of_checks() {
+    let program = "var a: array [1..5] of integer; i, x: integer; begin read(i); a[i] := i * 1000000000; x := a[i] div 7; writeln(x) end.";
+    let listing = "read i | t1 = i * 1000000000 | a[i] = t1 | t2 = a[i] | x = t2 / 7 | write x";
+    assert_eq!(check_with("task.pas", program, listing, &[]).verdict, Verdict::Pass);
+    assert_eq!(
+        check_with("task.pas", program, &listing.replace('7', "8"), &[]).verdict,
+        Verdict::Fail
+    );
+}
+
+#[test]
+fn warnings_need_no_run() {
+    let report = check(
+        "x := 0; y := 0;",
+        "if x > 0 goto L1 | t1 = 0 | L1: x = t1 | L2: y = t2 | halt | y = 1",
+    );
+    let warnings: Vec<_> =
+        report.messages.iter().map(|message| (message.line(), message.text())).collect();
+    let expected = [
+        (1, "`x` may be read before it is set, which the program never does"),
+        (3, "the temporary `t1` may be read before it is set"),
+        (4, "the label `L2` is never used"),
+        (4, "the temporary `t2` is read, but never set"),
+        (6, "this code is unreachable"),
+    ];
+    assert_eq!((report.verdict, &warnings[..]), (Verdict::Pass, &expected[..]));
+}
+
+#[test]
+fn a_program_agrees_with_itself_in_every_way() {
+    let source = Source::new("task.ctl", "READ b; IF a < b XOR a > 9 THEN WRITE a / b; FIN IF;");
+    let report =
+        Checker::new(source, &Options::default(), &CheckOptions::default()).unwrap().cross_check();
+    assert!(report.verdict == Verdict::Pass && report.summary.starts_with("55 ways"), "{report}");
+    assert_eq!(report.branches_taken, report.branches);
+}

@@ -1,0 +1,12 @@
+//! The linear forms, and the reader that takes them back.
+
+#[path = "../generator/mod.rs"]
+#[allow(dead_code)]
+mod generator;
+#[path = "../support/mod.rs"]
+mod support;
+
+mod forms;
+mod mistakes;
+mod round_trip;
+mod spellings;

@@ -1,0 +1,70 @@
+//! What is wrong in a listing is reported with its line, and never skipped.
+
+use crate::support::{compile, mistakes, tercet};
+
+#[test]
+fn each_mistake_has_its_place_and_its_words() {
+    for (listing, expected) in [
+        ("x = 1\ngoto L9", "2:1: the label `L9` is undefined"),
+        ("x = 1\ngotoL9", "2:1: the label `L9` is undefined"),
+        ("L1: x = 1\nlabel L1", "2:1: the label `L1` is defined twice"),
+        ("1: x = 1\n2: goto 7", "2:4: there is no line 7 to jump to"),
+        ("1: x = 1\n1: x = 2", "2:1: line 1 is defined twice"),
+        ("x = 1\ny = a + b * c", "2:1: this line is not understood"),
+        ("x = 1\nhlat", "2:1: this line is not understood"),
+        ("t1 = 1\nprintt1", "2:1: this line is not understood"),
+        ("raed x\nprint x", "1:1: this line is not understood"),
+        ("x = 1; prnt x", "1:8: this line is not understood"),
+        ("x = 1\nprint x -1", "2:1: this line is not understood"),
+        ("x = 1\nAll done", "2:1: this line is not understood"),
+        ("only some words", "1:1: this line is not understood"),
+        ("x = 1 /* no end\ny = 2", "1:1: this line is not understood"),
+        ("L1: print \"no end\ngoto L1", "1:5: this line is not understood"),
+        (
+            "x = 18446744073709551615",
+            "1:5: the number 18446744073709551615 does not fit in 64 bits",
+        ),
+        ("(+, a, 1, t1)\n(+, a, _, t2)", "2:1: these are not the fields that `+` takes"),
+        ("(0) (+, a, (5))", "1:5: there is no triple (5) that gives a value"),
+        ("order: 0 1\n(0) (halt)", "1:1: there is no triple (1)"),
+        ("x = 1\ncall f", "2:1: there is no function `f`"),
+        ("param 1\nhalt", "1:1: no call takes this argument"),
+        (
+            "function f(a)\nend f\ncall f, 1",
+            "3:1: this call needs 1 argument, and fewer are passed",
+        ),
+        ("function f(a)\nend f\nx = f(1)", "3:1: `f` returns no value"),
+        ("x = 1\npop y", "2:1: no caller passes the value that this takes"),
+        ("function f:\nprint 1;", "1:1: this function has no `end`"),
+        ("program main(): void\nx = 1\nend main", "2:1: `x` is not declared"),
+        ("x = 1.5\ny = x % 2", "2:1: this operator cannot give a result of this type"),
+    ] {
+        assert_eq!(mistakes("wrong.tac", listing), [expected], "{listing}");
+    }
+}
+
+#[test]
+fn an_ambiguity_names_the_flag_that_settles_it() {
+    for (listing, flag) in
+        [("(add,a,b,c)", "--notation"), ("if a < b goto 3\nx = 1\ny = 2", "--numbered=")]
+    {
+        let finished = tercet(&["run", "--lang", "tac", "-"], listing);
+        assert_eq!(finished.status, 1);
+        assert!(finished.stderr.contains(flag), "{}", finished.stderr);
+    }
+}
+
+#[test]
+fn a_guess_is_a_warning() {
+    for (listing, warning) in [
+        ("My homework\nx = 1", "this line is taken for a title"),
+        ("(+,a,b,c)", "the last field is taken for the result"),
+    ] {
+        assert_eq!(compile("guess.tac", listing).warnings()[0].text(), warning);
+    }
+}
+
+#[test]
+fn errors_do_not_flood() {
+    assert_eq!(mistakes("flood.tac", "x = = 1\n".repeat(10_000)).len(), 50);
+}

@@ -1,0 +1,146 @@
+//! Listings as textbooks and students write them.
+
+use tercet::{Language, Notation, Source};
+
+use crate::support::{compile, compile_with, output};
+
+/// In these tests `|` ends a line.
+#[track_caller]
+fn prints(listing: &str, input: &str, expected: &str) {
+    let program = compile("spelling.tac", listing.replace(" | ", "\n"));
+    assert_eq!(output(&program, input), expected, "{listing}");
+    assert!(program.warnings().is_empty(), "{listing}: {:?}", program.warnings());
+}
+
+#[test]
+fn every_spelling_of_a_countdown_counts_down() {
+    for listing in [
+        "read n | L1: if n <= 0 goto L2 | print n | n = n - 1 | goto L1 | L2:",
+        "input n; | top: | if (n<1) goto done; | out n; n:=n-1; goto top; | label done;",
+        "in n | L1 | t1 = n > 0 | ifFalse t1 goto L2 | write n | n = n + -1 | GOTO L1 | L2 | halt",
+        "READ n | A1: | $t0 := n != 0 | IfZ $t0 Goto exit | PRINT(n) | n := n - 1 | go to A1 | exit",
+        "read n | label a | _t1 = n = 0 | if not _t1 goto b | stop | label b | write n | n=n-1 | gotoa",
+        "read n | a: t1 = 0 < n | if false t1 goto b | write n | n = n - 1 | if n >= 0 gotoa | labelb",
+        "read n | a: if n <> 0 then goto b else goto c | b: write n | n = n - 1 | jmp a | c: nop",
+        "(7) read n | (8) if n = 0 goto (12) | (9) write n | (10) n := n - 1 | (11) goto 8",
+        "1. read n | 2. write n | 3. n = n - 1 | 4. if n > 0 goto 2",
+        "read n | if n <= 0 goto 6 | write n | n = n - 1 | goto 2 | halt",
+        "read n | if n <= 0 goto 5 | write n | n = n - 1 | goto 1 | halt",
+        "Intermediate code | ========= | read n # how many | a: write n // again | n = n - 1 ; one fewer | ; test | if n goto a /* more */",
+        "*** My listing *** | Generated code: | read año | a: write año | año = año − 1 | if año ≥ 1 goto a",
+        "(read, n, _, _) | (label, L1, _, _) | (write, n, _, _) | (-, n, 1, n) | (BP, L1, n, 0)",
+        "(rd,n,_,_) | (lab,L1,_,_) | (wri,n,_,_) | (sub,n,1,t1) | (asn,t1,n,_) | (eq,n,0,t2) | (if_f,t2,L1,_)",
+        "(read,n,–,–) | (label,L1,–,–) | (write,n,–,–) | (sub,t1,n,1) | (assign,n,t1,–) | (isequal,t2,n,0) | (if false,t2,L1,–)",
+        "100 (read,,,n) | 101 (write,n,,) | 102 (-,n,1,T1) | 103 (=,T1,,n) | 104 (j>,n,0,101)",
+        "(read,n,_,_) | L: (write,n,_,_) | (-,n,1,n) | (>,n,0,L)",
+        "(1) read n | (2) write n | (3) SUB n 1 t1 | (4) ASIGNA t1 n | (5) BG n 0 2",
+        "(0) (rd,n,_) | (1) (wri,n,_) | (2) (sub,n,1) | (3) (asn,(2),n) | (4) (eq,n,0) | (5) (if_f,(4),(1))",
+        "(read, n) | (write, n) | (-, n, 1) | (=, n, (2)) | (>, n, 0) | (if, (4), (1))",
+        "order: 0 1 2 3 1 2 3 1 | (0) (read, n) | (1) (write, n) | (2) (-, n, 1) | (3) (:=, n, (2))",
+    ] {
+        prints(listing, "3", "3\n2\n1\n");
+    }
+}
+
+#[test]
+fn a_keyword_may_be_a_name() {
+    let listing = "goto = 1 | if = goto + 1 | not = if * 3 | label = not - 1 | and = not and not | print = label + and | if print goto end | print 0 | end: print print";
+    prints(listing, "", "6\n");
+}
+
+#[test]
+fn strings_reals_and_truths_are_operands() {
+    prints(
+        r#"print "a; #b" | s = "two\tparts" | print s, 3 | c = 'A' | print c"#,
+        "",
+        "a; #b\ntwo\tparts 3\n65\n",
+    );
+    prints(
+        "x = 7 / 2 | y = x * 0.5 | print y | z = (int) y | print z | t1 = y < 2 | print t1",
+        "",
+        "1.5\n1\n1\n",
+    );
+    prints(
+        "float x | read x | x = x / 2 | print x | b = true | if b goto L | print 0 | L:",
+        "3",
+        "1.5\n",
+    );
+}
+
+#[test]
+fn an_undeclared_array_is_a_sparse_table() {
+    prints(
+        "a[0] = 1 | a[1] = 2 | a[-4000000000] = 3 | b[1] = 4 | x = a[1] | y = a[-4000000000] | z = a[4] | print x, y, z",
+        "",
+        "2 3 0\n",
+    );
+    prints("p = &a | t1 = p + 8 | *t1 = 5 | x = a[8] | print x", "", "5\n");
+    prints("p = &x | *p = 5 | y = *p | print x, y", "", "5 5\n");
+    prints("a[1] = 2.5 | x = a[1] | print x", "", "2.5\n");
+    prints(
+        "function f(v) | v[2] = 9 | end f | param a | call f, 1 | x = a[2] | print x",
+        "",
+        "9\n",
+    );
+    prints("p = 0 | *p = 1", "", "use of a null pointer");
+}
+
+#[test]
+fn every_way_to_pass_arguments_passes_them_in_order() {
+    for listing in [
+        "function f(a, b) | t1 = a - b | return t1 | end f | param 9 | param 2 | x = call f, 2 | print x",
+        "push 9 | push 2 | call f | pop x | print x | halt | f: pop b | pop a | t1 = a - b | return t1",
+        "func begin f | pop b | pop a | r = a - b | push r | return | func end | func begin main | push 9 | push 2 | call f, 2 | pop x | param x | call print, 1 | func end",
+        "proc f(a, b) | t1 = a - b | return t1 | endproc | x = f(9, 2) | print x",
+        "function f(a, b) | t1 = a - b | return t1 | end | x = 9 | param x | x = 3 | param x | param 1 | x = call f, 2 | param x | x = call f, 2 | print x",
+        "function f: | a = param 1; | b = param 2; | f = a - b; | return; | end f; | param 2 = 2; | param 1 = 9; | call f; | print f;",
+        "0 (PUSH, 4, NULL, NULL) | 1 (PUSH, 9, NULL, NULL) | 2 (PUSH, 2, NULL, NULL) | 3 (CALL, 7, NULL, NULL) | 4 (POP, x, NULL, NULL) | 5 (WRITE, x, NULL, NULL) | 6 (HALT, NULL, NULL, NULL) | 7 (POP, b, NULL, NULL) | 8 (POP, a, NULL, NULL) | 9 (SUB, t1, a, b) | 10 (POP, t2, NULL, NULL) | 11 (RETURN, t2, t1, NULL)",
+    ] {
+        prints(listing, "", "7\n");
+    }
+}
+
+#[test]
+fn each_call_has_its_own_locals() {
+    let listing = "function f(n) | own = n | if n = 0 goto L | t1 = n - 1 | param t1 | call f, 1 | L: total = total + own | end f | param 3 | call f, 1 | print total";
+    prints(listing, "", "6\n");
+}
+
+#[test]
+fn ctd_has_real_operators_and_characters() {
+    let listing = "$t0 = (float) 7; | $t1 = $t0 /r 2; | $t2 = 1 +r $t1; | print $t2; | write 1; | writec 241; | printc 33; | * p = 4; | $t3 = * p; | print $t3; | error; | halt;";
+    prints(listing, "", "4.5\n1ñ!\n4\nthe program has reported an error");
+}
+
+#[test]
+fn jumps_may_enter_a_loop_in_the_middle() {
+    prints("read n | if n > 2 goto b | a: print n | b: n = n - 1 | if n > 0 goto a", "3", "2\n1\n");
+}
+
+#[test]
+fn a_flag_settles_what_the_file_cannot() {
+    let shown = |text: &str, change: &dyn Fn(&mut tercet::Options)| {
+        let program = compile_with(Source::new("a.tac", text), change).unwrap();
+        (program.inputs().join(" "), output(&program, ""))
+    };
+    assert_eq!(shown("(add,a,b,c)", &|options| options.notation = Some(Notation::Louden)).0, "a b");
+    assert_eq!(
+        shown("(add,a,b,c)", &|options| options.notation = Some(Notation::ResultFirst)).0,
+        "b c"
+    );
+    let jump = "if 1 < 2 goto 3\nprint 1\nprint 2\nprint 3";
+    assert_eq!(shown(jump, &|options| options.numbered = Some(0)).1, "3\n");
+    assert_eq!(shown(jump, &|options| options.numbered = Some(1)).1, "2\n3\n");
+}
+
+#[test]
+fn a_listing_is_told_by_its_content() {
+    assert_eq!(compile("homework.txt", "x = 1\nprint x").language(), Language::Listing);
+    assert_eq!(compile("homework.txt", "t1 := a + b\nx := t1").language(), Language::Listing);
+    assert_eq!(compile("homework.txt", "x := 1; WRITE x;").language(), Language::Control);
+}
+
+#[test]
+fn a_listing_with_arrays_and_no_output_reports_its_variables() {
+    assert!(compile("a.tac", "a[1] = 2\nx = a[1]").reports_variables());
+}
