@@ -8,8 +8,9 @@ use smallvec::SmallVec;
 use tercet_runtime::{Fault, MAXIMUM_CALL_DEPTH, Machine, Stop};
 
 use crate::{
-    Call, Callee, Function, FunctionId, Home, Image, Instruction, Label, Operand, Place, Program,
-    Quad, RunError, Test, Type, Value, Variable, arithmetic, function_address, function_at,
+    Call, Callee, Function, FunctionId, Global, Home, Image, Instruction, Label, Operand, Place,
+    Program, Quad, RunError, Test, Type, Value, Variable, arithmetic, function_address,
+    function_at,
 };
 
 /// Register variables of all live calls together. Passing it is a stack overflow.
@@ -104,6 +105,11 @@ impl<'a, 'io> Interpreter<'a, 'io> {
 
     pub fn machine(&mut self) -> &mut Machine<'io> {
         self.machine
+    }
+
+    /// The value that a scalar global has now.
+    pub fn read_global(&self, global: Global) -> Result<Value, Fault> {
+        self.machine.memory.load(self.program.globals[global].ty, self.image.address(global))
     }
 
     /// The value that an operand of the current function has now.

@@ -150,7 +150,8 @@ impl Difference {
     }
 }
 
-pub(super) fn is_same(one: Value, other: Value) -> bool {
+/// As `==`, but NaN is itself and 1.0 is 1.
+pub(crate) fn is_same(one: Value, other: Value) -> bool {
     match (one, other) {
         (Value::Real(one), Value::Real(other)) => one == other || (one.is_nan() && other.is_nan()),
         (Value::Real(real), Value::Integer(integer))

@@ -14,6 +14,7 @@ mod warnings;
 
 use std::time::{Duration, Instant};
 
+pub(crate) use behaviour::is_same;
 use input::Input;
 pub use report::{Failure, Place, Report, Verdict};
 use rustc_hash::FxHashMap;

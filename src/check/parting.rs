@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use tercet_ir::{FunctionId, Global, Home, Span, abbreviate};
+use tercet_ir::{FunctionId, Global, Span, abbreviate};
 
 use super::behaviour::{Behaviour, is_same, quote_around};
 use super::side::Side;
@@ -14,7 +14,7 @@ use super::trial::Mismatch;
 use super::{Checker, Failure, Place};
 use crate::Value;
 use crate::steps::decision;
-use crate::steps::stepper::{Changed, Step, Stepper, Transcript};
+use crate::steps::stepper::{Step, Stepper, Transcript};
 
 /// A run is followed no further than this.
 const MOST_EVENTS: usize = 100_000;
@@ -93,7 +93,7 @@ fn events(side: &Side<'_>, mismatch: &Mismatch, behaviour: &Behaviour) -> Vec<Ev
             printed: 0,
             span: Span::default(),
         };
-        let mut stepper = Stepper { interpreter, program: side.code, transcript: &transcript };
+        let mut stepper = Stepper::new(interpreter, side.code, &transcript);
         for _ in 0..=behaviour.steps.saturating_mul(2).min(MOST_STEPS) {
             if diary.events.len() > MOST_EVENTS {
                 return diary.events;
@@ -134,8 +134,7 @@ impl Diary<'_> {
                 .or(self.decision);
         }
         for &(changed, value) in &step.changes {
-            if let Changed::Variable(function, variable) = changed
-                && let Home::Global(global) = functions[function].variables[variable].home
+            if let Some(global) = changed.global(self.side.code)
                 && let Some(&index) = self.indices.get(&global)
                 && !is_same(std::mem::replace(&mut self.values[index], value), value)
             {

@@ -9,7 +9,7 @@ use stepper::{Changed, Step, Stepper, Transcript};
 use tercet_ir::interpreter::Interpreter;
 use tercet_ir::listing::Printer;
 use tercet_ir::view::{Json, json};
-use tercet_ir::{FunctionId, Home, Instruction, Quad, RunError, Test, abbreviate};
+use tercet_ir::{FunctionId, Instruction, Quad, RunError, Test, abbreviate};
 use tercet_runtime::Fault;
 
 use crate::show::locate;
@@ -49,7 +49,7 @@ impl Program {
         let mut executed = None;
         let outcome = self.run_engine(options, inner, |image, machine| {
             let interpreter = Interpreter::new(&self.code, image, machine)?;
-            let mut stepper = Stepper { interpreter, program: &self.code, transcript: &transcript };
+            let mut stepper = Stepper::new(interpreter, &self.code, &transcript);
             let end = table.follow(&mut stepper, streams.is_terminal);
             executed = Some(stepper.interpreter.executed());
             end.unwrap_or_else(|error| {
@@ -147,6 +147,7 @@ impl<'a> Table<'a> {
             Changed::Variable(function, variable) => {
                 self.printers[function].naming.write_variable(variable, &mut name)
             }
+            Changed::Global(global) => name.push_str(self.program.name_of(global)),
             Changed::Memory(place) => match self.quad(step).map(|quad| &quad.instruction) {
                 Some(Instruction::Call { call, .. }) if call.arguments.len() > 2 => {
                     self.printers[step.function].write_element(place, &mut name)
@@ -187,14 +188,14 @@ impl<'a> Table<'a> {
         let (code, sources) = (&self.program.code, &self.program.unit.sources);
         let change = |&(changed, value): &(Changed, Value)| {
             let scope = match changed {
-                Changed::Memory(_) => "memory",
-                Changed::Variable(function, variable) => {
-                    match code.functions[function].variables[variable] {
-                        data if matches!(data.home, Home::Global(_)) => "global",
-                        data if data.is_temporary => "temporary",
-                        _ => "local",
-                    }
+                _ if changed.global(code).is_some() => "global",
+                Changed::Variable(function, variable)
+                    if code.functions[function].variables[variable].is_temporary =>
+                {
+                    "temporary"
                 }
+                Changed::Variable(..) => "local",
+                _ => "memory",
             };
             json!({ "name": self.name(changed, step), "value": value.to_string(), "scope": scope })
         };

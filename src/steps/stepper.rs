@@ -4,13 +4,20 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::io::{self, Write};
 
+use cranelift_entity::PrimaryMap;
 use tercet_ir::interpreter::Interpreter;
 use tercet_ir::{
-    Callee, FunctionId, Instruction, Operand, Place, Program, RunError, Type, Variable,
+    Callee, FunctionId, Global, Home, Instruction, Operand, Place, Program, RunError, Type,
+    Variable,
 };
 use tercet_runtime::library::listing::table;
 
 use crate::Value;
+
+/// So many globals, and so many locals in memory, are watched for changes through pointers.
+const MOST_WATCHED: usize = 64;
+
+type Changes = Vec<(Changed, Value)>;
 
 /// Output that the machine writes and the stepper takes.
 #[derive(Default)]
@@ -32,27 +39,81 @@ pub(crate) struct Step {
     pub quad: usize,
     /// The two values that it compared, and whether their relation held.
     pub comparison: Option<([Value; 2], bool)>,
-    pub changes: Vec<(Changed, Value)>,
+    pub changes: Changes,
     pub output: Vec<u8>,
     /// How the run ended, if this step ended it.
     pub end: Option<Result<i32, RunError>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Changed {
     /// The result of the quad, a parameter of the function it calls, or the caller's variable.
     Variable(FunctionId, Variable),
+    /// One of the program's variables, changed through a pointer.
+    Global(Global),
     /// A place, with the value that its offset had.
     Memory(Place),
 }
 
-pub(crate) struct Stepper<'a, 'io> {
-    pub interpreter: Interpreter<'a, 'io>,
-    pub program: &'a Program,
-    pub transcript: &'a Transcript,
+impl Changed {
+    /// The global that it is, if it is one.
+    pub fn global(self, program: &Program) -> Option<Global> {
+        match self {
+            Changed::Global(global) => Some(global),
+            Changed::Variable(function, variable) => {
+                match program.functions[function].variables[variable].home {
+                    Home::Global(global) => Some(global),
+                    _ => None,
+                }
+            }
+            Changed::Memory(_) => None,
+        }
+    }
 }
 
-impl<'a> Stepper<'a, '_> {
+pub(crate) struct Stepper<'a, 'io> {
+    pub interpreter: Interpreter<'a, 'io>,
+    program: &'a Program,
+    transcript: &'a Transcript,
+    /// The globals that are watched, and each function's locals.
+    globals: Vec<Changed>,
+    locals: PrimaryMap<FunctionId, Vec<Changed>>,
+    /// For each call that has not returned, the watched locals of its caller as they were.
+    suspended: Vec<Changes>,
+}
+
+impl<'a, 'io> Stepper<'a, 'io> {
+    /// The interpreter's machine must write to `transcript`.
+    pub fn new(
+        interpreter: Interpreter<'a, 'io>,
+        program: &'a Program,
+        transcript: &'a Transcript,
+    ) -> Self {
+        let globals = program
+            .visible_scalars()
+            .map(|(global, _)| Changed::Global(global))
+            .take(MOST_WATCHED)
+            .collect();
+        let locals = program.functions.iter().map(|(id, function)| {
+            let in_memory = function
+                .variables
+                .iter()
+                .filter(|(_, data)| matches!(data.home, Home::Slot(_)) && data.ty.is_scalar());
+            in_memory
+                .map(|(variable, _)| Changed::Variable(id, variable))
+                .take(MOST_WATCHED)
+                .collect()
+        });
+        Stepper {
+            interpreter,
+            program,
+            transcript,
+            globals,
+            locals: locals.collect(),
+            suspended: Vec::new(),
+        }
+    }
+
     /// The instruction that runs next, after any labels.
     pub fn upcoming(&mut self) -> Option<&'a Instruction> {
         loop {
@@ -69,15 +130,65 @@ impl<'a> Stepper<'a, '_> {
         let (function, quad) = self.interpreter.position();
         let (comparison, stored) = (self.comparison(instruction), self.stored(instruction));
         let depth = self.interpreter.depth();
+        let before = self.watched_by(instruction, function);
         let mut end = self.interpreter.step().transpose();
         if let Err(fault) = self.interpreter.machine().console.flush() {
             end.get_or_insert(Err(RunError::new(fault)));
         }
         let changes = match end {
             Some(_) => Vec::new(),
-            None => stored.into_iter().chain(self.assigned(instruction, depth)).collect(),
+            None => {
+                let mut changes: Changes =
+                    stored.into_iter().chain(self.assigned(instruction, depth)).collect();
+                self.add_indirect_changes(before, depth, &mut changes);
+                changes
+            }
         };
         Step { function, quad, comparison, changes, output: self.transcript.0.take(), end }
+    }
+
+    /// The variables that an instruction might change without naming them, with their values.
+    fn watched_by(&self, instruction: &Instruction, function: FunctionId) -> Changes {
+        let globals: &[Changed] = match instruction {
+            Instruction::Call { call, .. } if !matches!(call.callee, Callee::Routine(_)) => &[],
+            Instruction::Call { .. } | Instruction::Store { .. } | Instruction::Move { .. } => {
+                &self.globals
+            }
+            _ => return Vec::new(),
+        };
+        let watched = globals.iter().chain(&self.locals[function]);
+        watched.filter_map(|&watched| Some((watched, self.current(watched)?))).collect()
+    }
+
+    /// What a callee does to its caller's locals is told when it returns.
+    fn add_indirect_changes(&mut self, before: Changes, depth: usize, changes: &mut Changes) {
+        let before = match self.interpreter.depth().cmp(&depth) {
+            Ordering::Greater => return self.suspended.push(before),
+            Ordering::Equal => before,
+            Ordering::Less => self.suspended.pop().unwrap_or_default(),
+        };
+        for (watched, old) in before {
+            let is_told = |&(told, _): &(Changed, Value)| {
+                told == watched || told.global(self.program).map(Changed::Global) == Some(watched)
+            };
+            let new = self
+                .current(watched)
+                .filter(|&new| !crate::check::is_same(old, new) && !changes.iter().any(is_told));
+            changes.extend(new.map(|new| (watched, new)));
+        }
+    }
+
+    fn current(&self, changed: Changed) -> Option<Value> {
+        match changed {
+            Changed::Variable(function, variable) => {
+                self.value(variable.into(), self.program.functions[function].variables[variable].ty)
+            }
+            Changed::Global(global) => Some(Value::of_type(
+                self.program.globals[global].ty,
+                self.interpreter.read_global(global).ok()?,
+            )),
+            Changed::Memory(_) => None,
+        }
     }
 
     fn value(&self, operand: Operand, ty: Type) -> Option<Value> {
@@ -121,8 +232,8 @@ impl<'a> Stepper<'a, '_> {
             Ordering::Less => (&[][..], function.code[next - 1].instruction.result()),
         };
         parameters.iter().copied().chain(result).filter_map(move |variable| {
-            let value = self.value(variable.into(), function.variables[variable].ty)?;
-            Some((Changed::Variable(id, variable), value))
+            let changed = Changed::Variable(id, variable);
+            Some((changed, self.current(changed)?))
         })
     }
 }

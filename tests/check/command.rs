@@ -109,3 +109,15 @@ fn steps_end_with_the_error_that_ends_the_run() {
         "{finished:?}"
     );
 }
+
+#[test]
+fn steps_show_what_changes_through_a_pointer() {
+    let program = "int g; void set(int *p) { *p = 9; } int main() { int n = 0; set(&n); set(&g); }";
+    let steps = tercet(&["run", "--steps", "--lang", "c", "-e", program], "").stdout;
+    let effects: Vec<_> = steps
+        .lines()
+        .filter_map(|line| line.get(42..))
+        .filter(|effect| effect.ends_with('9'))
+        .collect();
+    assert_eq!(effects, ["*p = 9", "n = 9", "*p = 9, g = 9"], "{steps}");
+}
