@@ -18,7 +18,8 @@ use crate::steps::stepper::{Step, Stepper, Transcript};
 
 /// A run is followed no further than this.
 const MOST_EVENTS: usize = 100_000;
-const MOST_STEPS: u64 = 5_000_000;
+/// For one that ends, and for one that does not.
+const MOST_STEPS: [u64; 2] = [5_000_000, 50_000];
 
 /// A conditional jump that has run.
 type Decision = (FunctionId, usize, ([Value; 2], bool));
@@ -48,7 +49,8 @@ pub(super) fn locate(
     failure: &mut Failure,
 ) {
     let behaviours = [&mismatch.expected, &mismatch.actual];
-    let [program, listing] = [0, 1].map(|side| events(&sides[side], mismatch, behaviours[side]));
+    let program = events(&sides[0], mismatch, behaviours[0], MOST_EVENTS);
+    let listing = events(&sides[1], mismatch, behaviours[1], program.len());
     let Some((expected, actual)) =
         program.iter().zip(&listing).find(|(one, other)| !one.kind.matches(&other.kind))
     else {
@@ -74,7 +76,10 @@ fn describe_decision(side: &Side<'_>, (function, index, comparison): Decision) -
     Some(side.place(quad.span, decision(&quad.instruction, comparison)?))
 }
 
-fn events(side: &Side<'_>, mismatch: &Mismatch, behaviour: &Behaviour) -> Vec<Event> {
+fn events(side: &Side<'_>, mismatch: &Mismatch, behaviour: &Behaviour, most: usize) -> Vec<Event> {
+    // Returns at the end of a function are steps here, and were not counted.
+    let steps =
+        behaviour.steps.saturating_mul(2).min(MOST_STEPS[usize::from(!behaviour.has_ended())]);
     let (transcript, bytes) = (Transcript::default(), mismatch.input.bytes());
     let settings = &mismatch.input.values;
     let events = side.interpret(settings, &mut &bytes[..], &mut &transcript, |mut interpreter| {
@@ -94,11 +99,8 @@ fn events(side: &Side<'_>, mismatch: &Mismatch, behaviour: &Behaviour) -> Vec<Ev
             span: Span::default(),
         };
         let mut stepper = Stepper::new(interpreter, side.code, &transcript);
-        for _ in 0..=behaviour.steps.saturating_mul(2).min(MOST_STEPS) {
-            if diary.events.len() > MOST_EVENTS {
-                return diary.events;
-            }
-            if diary.record(stepper.step()) {
+        for _ in 0..=steps {
+            if diary.events.len() >= most || diary.record(stepper.step()) {
                 return diary.events;
             }
         }

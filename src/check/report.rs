@@ -337,7 +337,7 @@ impl fmt::Display for Report {
             let count = self.unfinished;
             write!(
                 out,
-                "\n  on {count} of them the program did not end normally in time, and only the start of the output was compared"
+                "\n  on {count} of them the program ran too long or left its bounds, so the end was not compared"
             )?;
         }
         for (index, place) in self.unreached.iter().enumerate() {

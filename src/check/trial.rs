@@ -17,7 +17,7 @@ use super::{Checker, Report, Verdict, parting};
 use crate::Language;
 
 /// The steps for a whole search, and as many again for shrinking.
-const BUDGET: u64 = 2_000_000;
+const BUDGET: u64 = 1_000_000;
 
 /// The steps that the program gets for a made-up input, at first and once half the budget is gone.
 const TRIAL_STEPS: [u64; 2] = [20_000, 2_000];
@@ -27,7 +27,7 @@ const PATIENT_STEPS: u64 = 100_000_000;
 
 /// A listing is suspected of never ending when it has run so many times longer than the program,
 /// and this many steps more. Before it is failed for that, it gets the second allowance.
-const SUSPICION: [(u64, u64); 2] = [(10, 2_000), (100, 1_000_000)];
+const SUSPICION: [(u64, u64); 2] = [(10, 2_000), (100, 250_000)];
 
 /// The search stops when so many inputs in a row have done nothing new.
 const MOST_IDLE: usize = 600;
@@ -216,7 +216,9 @@ impl<'a> Comparison<'a> {
 
     fn run(&mut self, side: usize, input: &Input, steps: u64) -> Behaviour {
         let allowance = self.allow(steps);
-        let behaviour = self.sides[side].run(&mut input.clone(), &mut |_| None, allowance);
+        // Nothing more will be made up, so the numbers need not come one at a time.
+        let mut whole = Input { text: Some(input.bytes().into()), ..input.clone() };
+        let behaviour = self.sides[side].run(&mut whole, &mut |_| None, allowance);
         self.spent += behaviour.steps;
         behaviour
     }
@@ -252,7 +254,7 @@ impl<'a> Comparison<'a> {
         {
             if thorough {
                 self.waits = Some(self.waits + 1).filter(|&waits| waits <= MOST_WAITS)?;
-                expected = self.run(0, input, longer(actual.steps, SUSPICION[1]));
+                expected = self.run(0, input, longer(actual.steps, SUSPICION[1]).max(2 * BUDGET));
             }
             let is_endless = expected.ending == Ending::Running;
             difference = expected.difference(&actual).or(is_endless.then_some(Difference::Ends));

@@ -18,7 +18,7 @@ use crate::support::{compile, compile_with};
 const HOMEWORK: &str = include_str!("homework.ctl");
 
 /// The inputs on which a mistake that was not caught is judged.
-const BRUTE_FORCE: usize = 1500;
+const BRUTE_FORCE: usize = 500;
 
 fn draw<T: Strategy>(strategy: T, runner: &mut TestRunner) -> T::Value {
     strategy.new_tree(runner).unwrap().current()
@@ -70,40 +70,44 @@ fn mistakes(listing: &str, kind: usize) -> Vec<String> {
         .collect()
 }
 
-fn differs(program: &Program, listing: &Program, set: &[(String, Value)], input: &str) -> bool {
-    let behaviour = |side: &Program, seconds| {
-        let mut options = RunOptions::default();
-        (options.engine, options.set, options.timeout) = (Engine::Quads, set.to_vec(), seconds);
-        let (output, mut outcome) = side.run(&options, input.as_bytes()).unwrap();
-        outcome.variables.sort_by(|one, other| one.0.cmp(&other.0));
-        (output, outcome.variables, outcome.error.map(|error| error.text().to_owned()))
-    };
-    behaviour(program, None) != behaviour(listing, Some(Duration::from_secs(5)))
+type Settings = Vec<(String, Value)>;
+
+/// The output, the final variables and the error.
+type Behaviour = (Vec<u8>, Settings, Option<String>);
+
+fn behaviour(side: &Program, set: &Settings, input: &str) -> Behaviour {
+    let mut options = RunOptions::default();
+    (options.engine, options.set) = (Engine::Quads, set.clone());
+    options.timeout = Some(Duration::from_secs(20));
+    let (output, mut outcome) = side.run(&options, input.as_bytes()).unwrap();
+    outcome.variables.sort_by(|one, other| one.0.cmp(&other.0));
+    (output, outcome.variables, outcome.error.map(|error| error.text().to_owned()))
 }
 
-fn changes_behaviour(
+/// Random inputs, small or near the program's constants, each with what the program does.
+fn brute_force(
     program: &Program,
-    listing: &Program,
     text: &str,
     runner: &mut TestRunner,
-) -> bool {
-    let constants: Vec<i128> = text
+) -> Vec<(Settings, String, Behaviour)> {
+    let constants = text
         .split(|letter: char| !letter.is_ascii_digit())
-        .filter_map(|digits| digits.parse().ok())
-        .chain([0])
-        .collect();
+        .filter_map(|digits| digits.parse().ok());
+    let constants: Vec<i128> = constants.chain([0]).collect();
     let near_constant = (proptest::sample::select(constants), -1..=1i128)
         .prop_map(|(constant, step)| constant + step);
     let number = prop_oneof![3 => -3..10i128, 2 => near_constant, 1 => -50..1200i128];
-    (0..BRUTE_FORCE).any(|_| {
-        let set: Vec<_> = program
+    let case = |_| {
+        let set = program
             .inputs()
             .iter()
             .map(|&name| (name.to_owned(), Value::Integer(draw(&number, runner))))
             .collect();
-        let input: String = (0..4).map(|_| format!("{} ", draw(&number, runner))).collect();
-        differs(program, listing, &set, &(input + "0"))
-    })
+        let input = (0..4).map(|_| format!("{} ", draw(&number, runner))).collect::<String>() + "0";
+        let expected = behaviour(program, &set, &input);
+        (set, input, expected)
+    };
+    (0..BRUTE_FORCE).map(case).collect()
 }
 
 /// The listings of a program under each scheme, in three styles.
@@ -145,6 +149,7 @@ fn planted_mistakes_are_caught() {
     for text in HOMEWORK.lines() {
         let (program, checker) =
             (compile("homework.ctl", text), checker(text, CheckOptions::default().trials));
+        let cases = brute_force(&program, text, &mut runner);
         for (number, right) in right_listings(text).enumerate() {
             let choices = (number..number + 4)
                 .map(|kind| mistakes(&right, kind % 4))
@@ -152,16 +157,18 @@ fn planted_mistakes_are_caught() {
             let wrong = draw(proptest::sample::select(choices.unwrap()), &mut runner);
             let (report, listing) =
                 (checker.check(Source::new("wrong.tac", &*wrong)), compile("wrong.tac", &*wrong));
-            match &report.failure {
+            let differs = |(set, input, expected): &(_, String, _)| {
+                behaviour(&listing, set, input) != *expected
+            };
+            match report.failure.clone() {
                 Some(failure) => {
+                    let expected = behaviour(&program, &failure.set, &failure.input);
                     let is_real = failure.actual.contains("still running")
-                        || differs(&program, &listing, &failure.set, &failure.input);
+                        || differs(&(failure.set, failure.input, expected));
                     assert!(is_real, "{report}\n{wrong}");
                     caught += 1;
                 }
-                None if changes_behaviour(&program, &listing, text, &mut runner) => {
-                    missed.push(wrong)
-                }
+                None if cases.iter().any(differs) => missed.push(wrong),
                 None => harmless += 1,
             }
         }

@@ -32,7 +32,7 @@ fn every_spelling_of_a_countdown_counts_down() {
         "(rd,n,_,_) | (lab,L1,_,_) | (wri,n,_,_) | (sub,n,1,t1) | (asn,t1,n,_) | (eq,n,0,t2) | (if_f,t2,L1,_)",
         "(read,n,–,–) | (label,L1,–,–) | (write,n,–,–) | (sub,t1,n,1) | (assign,n,t1,–) | (isequal,t2,n,0) | (if false,t2,L1,–)",
         "100 (read,,,n) | 101 (write,n,,) | 102 (-,n,1,T1) | 103 (=,T1,,n) | 104 (j>,n,0,101)",
-        "(read,n,_,_) | L: (write,n,_,_) | (-,n,1,n) | (>,n,0,L)",
+        "(read,n,_,_) | L: (write,n,_,_) | (-,n,1,t1) | (=,t1,_,n) | (>,n,0,L)",
         "(1) read n | (2) write n | (3) SUB n 1 t1 | (4) ASIGNA t1 n | (5) BG n 0 2",
         "(0) (rd,n,_) | (1) (wri,n,_) | (2) (sub,n,1) | (3) (asn,(2),n) | (4) (eq,n,0) | (5) (if_f,(4),(1))",
         "(read, n) | (write, n) | (-, n, 1) | (=, n, (2)) | (>, n, 0) | (if, (4), (1))",

@@ -77,7 +77,10 @@ impl Row {
             fields.reverse();
             result = fields.pop();
         }
-        if notation == Notation::Symbols && self.operation != Operation::Switch {
+        if notation == Notation::Symbols
+            && width == QUADRUPLE
+            && self.operation != Operation::Switch
+        {
             fields.splice(..0, labels);
         } else {
             fields.extend(labels);
@@ -251,7 +254,14 @@ impl Printer<'_> {
         };
         let fields = row.arrange(notation, width);
         let (second, rest) = fields[1..].split_at(fields.len() + 1 - width);
-        out.extend(["(", row.operation.spelling(notation), ", "]);
+        // Among triples a target looks like any operand, so words that show its place read better.
+        let spelling = match (notation, width, row.operation) {
+            (Notation::Symbols, TRIPLE, Operation::Jump) => "goto",
+            (Notation::Symbols, TRIPLE, Operation::Test(true)) => "if",
+            (Notation::Symbols, TRIPLE, Operation::Test(false)) => "if_false",
+            (.., operation) => operation.spelling(notation),
+        };
+        out.extend(["(", spelling, ", "]);
         write(&fields[0], out);
         out.push_str(if second.len() > 1 { ", [" } else { ", " });
         separated(second, out, write);

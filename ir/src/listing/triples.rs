@@ -129,6 +129,10 @@ impl Builder<'_> {
         for input in &mut row.inputs {
             *input = input.variable().and_then(|variable| self.values[variable]).unwrap_or(*input);
         }
+        if let Operation::Sign(relation) = row.operation {
+            row.operation = Operation::Branch(true, relation);
+            row.inputs.push(Operand::ZERO.into());
+        }
         let result = row.result.and_then(Field::variable);
         result.iter().for_each(|&result| self.values[result] = None);
         match (row.operation, result) {

@@ -79,6 +79,7 @@ fn receive(section: &mut Section, is_entry: bool, reader: &mut Reader<'_>) {
         let most = if is_entry || is_declared { parameters.len() } else { MOST_PARAMETERS };
         if !(1..=most).contains(&number) {
             reader.error(statement.span, "no caller passes the value that this takes");
+            statement.operation = Operation::Nothing;
             continue;
         }
         parameters.resize_with(number.max(parameters.len()), || reader.invent_name());

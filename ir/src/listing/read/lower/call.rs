@@ -123,7 +123,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// The library's routine that a statement calls. A function of the listing hides its namesake.
-    fn routine_of(&self, statement: &Statement) -> Option<&'static Routine> {
+    pub(super) fn routine_of(&self, statement: &Statement) -> Option<&'static Routine> {
         let callee =
             statement.callee().filter(|callee| !self.linker.functions.contains_key(callee))?;
         library::named(&self.linker.reader.names[callee.name()?])
@@ -146,7 +146,7 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    fn call_routine(
+    pub(super) fn call_routine(
         &mut self,
         routine: &'static Routine,
         arguments: &[Operand],
