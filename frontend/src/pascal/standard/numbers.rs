@@ -315,7 +315,8 @@ impl Parser<'_> {
 
 /// What a routine gives, if it is one of the functions that Free Pascal allows in a constant.
 fn fold(routine: &Routine, real: f64) -> Option<f64> {
-    let functions: [(&Routine, fn(f64) -> f64); 9] = [
+    type Function = fn(f64) -> f64;
+    let functions: [(&Routine, Function); 9] = [
         (&math::FABS, f64::abs),
         (&math::SQRT, f64::sqrt),
         (&math::EXP, f64::exp),
