@@ -12,6 +12,7 @@ int main(void) {
         printf("[%f][%.0f][%#.0f][%+010.2f][%e][%.0E][%g][%#.3g][%-9G][%a][%.1a]\n", x, x, x, x, x, x, x, x, x, x, x);
     }
     printf("%.30f %.2f %.2f %.1f\n", 0.1, 1.005, 2.675, 0.25);
+    for (int i = 1; i < 40; i += 3) printf("%.*f %.*f ", i / 2, i / 64.0, i % 5, 1e-4 * i * i * i * i);
     char text[16];
     int length = snprintf(text, 6, "%d-%s", 1234, "five");
     printf("%d %s %d\n", length, text, snprintf(NULL, 0, "%5.1f", 1.0));

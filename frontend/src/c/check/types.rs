@@ -301,7 +301,11 @@ impl Types {
     }
 
     pub fn is_complete(&self, ty: CType) -> bool {
-        self.layout(ty).is_some() || self.is_variable(ty)
+        match ty.shape {
+            // No array is made of elements that are incomplete.
+            Shape::Array(_, bound) => bound != Bound::Unknown,
+            _ => self.layout(ty).is_some(),
+        }
     }
 
     /// Whether one thing may be declared with both types, their outermost qualifiers aside.

@@ -65,7 +65,9 @@ impl Preprocessor<'_> {
         };
         // The headers that a fragment is given must not take the names of its variables.
         self.checker.has_header |= self.sources.text(span).contains(name);
-        self.enter_built_in(text);
+        // Only `assert.h` means something new each time, as `NDEBUG` comes and goes.
+        let is_new = self.headers.insert(text) || name == "assert.h";
+        self.enter_built_in(if is_new { text } else { "" });
         Ok(())
     }
 

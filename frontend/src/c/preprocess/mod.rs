@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use directive::Conditional;
 use expand::{Macro, Pending};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tercet_ir::{Diagnostic, Name, Span, abbreviate};
 
 use super::check::Checker;
@@ -36,6 +36,8 @@ struct Preprocessor<'a> {
     inputs: Vec<Input>,
     /// The files read so far, by their paths from the main file's folder.
     included: FxHashMap<Rc<str>, Rc<Vec<Lexeme>>>,
+    /// The directives of the standard headers that were included.
+    headers: FxHashSet<&'static str>,
     macros: FxHashMap<Name, Rc<Macro>>,
     /// What expansion has left to be read before the rest of the file, in reverse.
     pending: Vec<Pending>,
@@ -76,6 +78,7 @@ pub fn preprocess<'a>(
         allowance: ALLOWANCE + ALLOWANCE_PER_TOKEN * lexemes.len(),
         inputs: vec![Input::new("".into(), Rc::new(lexemes))],
         included: FxHashMap::default(),
+        headers: FxHashSet::default(),
         macros: FxHashMap::default(),
         pending: Vec::new(),
         argument_depth: 0,

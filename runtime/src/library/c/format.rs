@@ -73,7 +73,6 @@ impl<'a> Format<'a> {
         count.map_or(Count::Absent, Count::Given)
     }
 
-    #[inline]
     fn directive(&mut self) -> Directive<'a> {
         let (start, mut directive) = (self.rest, Directive::default());
         self.eat(b'%');
@@ -123,10 +122,21 @@ impl<'a> Format<'a> {
 impl<'a> Iterator for Format<'a> {
     type Item = Piece<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Piece<'a>> {
-        if *self.rest.first()? == b'%' {
-            return Some(Piece::Directive(self.directive()));
+        match *self.rest {
+            [] => return None,
+            // Most directives are this plain.
+            [b'%', conversion @ (b'd' | b's' | b'c'), ..] => {
+                let text = self.rest.split_off(..2)?;
+                return Some(Piece::Directive(Directive {
+                    text,
+                    conversion,
+                    ..Directive::default()
+                }));
+            }
+            [b'%', ..] => return Some(Piece::Directive(self.directive())),
+            _ => {}
         }
         let end = self.rest.iter().position(|&byte| byte == b'%').unwrap_or(self.rest.len());
         self.rest.split_off(..end).map(Piece::Text)

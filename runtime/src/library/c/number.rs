@@ -123,7 +123,8 @@ impl<S: Source> Reader<S> {
         text.clear();
         text.extend(self.sign()?);
         let start = text.len();
-        for word in ["infinity", "nan"] {
+        let is_word = self.source.peek()?.is_some_and(|first| first.is_ascii_alphabetic());
+        for word in ["infinity", "nan"].into_iter().filter(|_| is_word) {
             while let Some(&next) = word.as_bytes().get(text.len() - start)
                 && self.letter(next)?.is_some()
             {
@@ -163,6 +164,7 @@ impl<S: Source> Reader<S> {
         Ok(Some((if text[0] == b'-' { -magnitude } else { magnitude }, length)))
     }
 
+    #[inline]
     fn digits(&mut self, radix: u32, text: &mut Vec<u8>) -> Result<bool, Fault> {
         let start = text.len();
         while let Some(digit) = self.take_if(|byte| char::from(byte).is_digit(radix))? {

@@ -84,7 +84,11 @@ fn render(
     };
     for piece in Format::new(super::string(memory, format)?, false) {
         match piece {
+            Piece::Text(&[only]) => out.push(only),
             Piece::Text(text) => out.extend_from_slice(text),
+            Piece::Directive(Directive { text: b"%d", .. }) => {
+                out.extend_from_slice(itoa::Buffer::new().format(next()? as i32).as_bytes());
+            }
             Piece::Directive(Directive { conversion: b'%', .. }) => out.push(b'%'),
             Piece::Directive(Directive { conversion: 0, .. }) => {}
             Piece::Directive(directive) if !directive.takes_argument() => {
@@ -114,6 +118,21 @@ fn render(
         }
     }
     Ok(())
+}
+
+/// A real times ten to the power of `decimals`, rounded exactly, with a tie going to the even
+/// side. None unless it is of an everyday size, for which 128 bits are enough.
+fn scaled(real: f64, decimals: usize) -> Option<u64> {
+    let (biased, fraction) = parts(real);
+    let shift = u32::try_from(1075 - biased).ok().filter(|shift| (1..128).contains(shift))?;
+    let product = u128::from(fraction | 1 << 52) * u128::from(10u64.checked_pow(decimals as u32)?);
+    let is_odd = product >> shift & 1;
+    ((product + (1 << (shift - 1)) - 1 + is_odd) >> shift).try_into().ok()
+}
+
+/// The biased exponent and the fraction of a real that is not negative.
+fn parts(real: f64) -> (i32, u64) {
+    ((real.to_bits() >> 52) as i32, real.to_bits() & ((1 << 52) - 1))
 }
 
 /// One value being printed.
@@ -223,7 +242,17 @@ impl Field<'_> {
     }
 
     fn fixed(&mut self, real: f64, decimals: usize) {
-        self.write(format_args!("{real:.0$}", decimals.min(MOST_DIGITS)));
+        match scaled(real, decimals) {
+            Some(scaled) => {
+                let start = self.out.len();
+                self.out.extend_from_slice(itoa::Buffer::new().format(scaled).as_bytes());
+                self.insert(start, b'0', (decimals + 1).saturating_sub(self.out.len() - start));
+                if decimals > 0 {
+                    self.out.insert(self.out.len() - decimals, b'.');
+                }
+            }
+            None => self.write(format_args!("{real:.0$}", decimals.min(MOST_DIGITS))),
+        }
         self.end_decimals(decimals, MOST_DIGITS);
     }
 
@@ -263,7 +292,7 @@ impl Field<'_> {
 
     fn hexadecimal(&mut self, real: f64) {
         const FRACTION_DIGITS: usize = 13;
-        let (biased, fraction) = ((real.to_bits() >> 52) as i32, real.to_bits() & ((1 << 52) - 1));
+        let (biased, fraction) = parts(real);
         let exponent = if real == 0.0 { 0 } else { biased.max(1) - 1023 };
         let needed = FRACTION_DIGITS.saturating_sub(fraction.trailing_zeros() as usize / 4);
         let decimals = self.precision.unwrap_or(needed);

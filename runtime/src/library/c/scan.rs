@@ -29,9 +29,14 @@ fn scan_stream(
     targets: &[Value],
 ) -> Result<Value, Fault> {
     let state = &mut machine.library.c;
+    let mut input = Input::new(stream, &mut machine.console, &mut state.input)?;
+    if let ([b'%', b'd', 0, ..], [first, ..]) = (machine.memory.bytes_from(format)?, targets)
+        && let Some(value) = input.plain_integer()
+    {
+        return machine.memory.store(Type::I32, target(Some(first))?, value).map(|()| 1);
+    }
     state.format.clear();
     state.format.extend_from_slice(string(&machine.memory, format)?);
-    let input = Input::new(stream, &mut machine.console, &mut state.input)?;
     scan(input, &state.format, targets, &mut machine.memory, &mut state.text)
 }
 
