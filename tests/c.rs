@@ -89,6 +89,7 @@ fn a_message_names_the_broken_rule() {
         ("char c = \"a\";", "expected `char`, found `char *`"),
         ("double d; long *p = &d;", "these pointer types are incompatible"),
         ("struct s { int x; } *p; p.x = 1;", "a pointer takes `->`"),
+        ("typedef struct { int x; } Point; Point p; p.y = 1;", "`Point` has no member `y`"),
         ("int n = 1; static int s = n;", "must be a constant"),
         ("int n = 1, a[n] = {0};", "a variable-length array cannot be initialised"),
         ("switch (1) { case 1: case 2 - 1: ; }", "already has a case for 1"),
@@ -108,6 +109,7 @@ fn a_missing_feature_is_named() {
         ("FILE *f = fopen(\"data\", \"r\");", "files are not supported"),
         ("struct { unsigned flag : 1; } s;", "bit-fields are not supported"),
         ("int sum(int n, ...) { return n; }", "variadic functions are not supported"),
+        ("int c = L'a';", "wide characters are not supported"),
         ("long double x;", "`long double` is not supported"),
         ("return 1.0L;", "`long double` is not supported"),
     ] {

@@ -57,12 +57,13 @@ const MISSING: &[(&str, &[&str])] = &[
     ("`errno` is not supported", &["errno", "strerror"]),
     ("calendar dates are not supported", &["localtime", "gmtime", "ctime", "mktime", "strftime"]),
     (NO_LONG_DOUBLE, &["sqrtl", "powl", "fabsl", "strtold"]),
-    ("wide characters are not supported", &["wchar_t", "wprintf"]),
+    (NO_WIDE_CHARACTERS, &["wchar_t", "wprintf"]),
     ("complex numbers are not supported", &["_Complex"]),
     ("inline assembly is not supported", &["asm", "__asm__"]),
     ("this is C++, and only C is supported", &["cout", "cin", "using"]),
 ];
 
+pub const NO_WIDE_CHARACTERS: &str = "wide characters are not supported";
 pub const NO_VARIADICS: &str = "user-defined variadic functions are not supported";
 
 /// The directives of the header `name`. DOS does not mind its letter case, so neither does this.

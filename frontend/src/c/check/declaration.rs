@@ -158,6 +158,9 @@ impl Checker {
         let Declared { name, span, ty, storage } = declared;
         if storage == Some(StorageClass::Typedef) {
             self.bind(name, Meaning::Type(ty), span)?;
+            if let Shape::Record(record) = ty.shape {
+                self.types.records[record].alias.get_or_insert(name);
+            }
             self.list(name, span, SymbolKind::Type, ty);
         } else if ty.is_function() {
             self.declare_function(declared, false)?;

@@ -237,7 +237,6 @@ impl Checker {
                     ty: member.ty,
                     offset: outer.offset + member.offset,
                     member: member.name.or(outer.member),
-                    ..outer
                 })
             }
             _ => (index == 0).then_some(outer),

@@ -209,9 +209,8 @@ impl Checker {
         // gcc lets a function that was taken to return `int` turn out to return nothing.
         let is_procedure =
             is_implicit && self.types.prototype(ty).is_some_and(|found| found.result.is_void());
-        if !is_procedure
-            && !(self.types.are_compatible(earlier, ty) && earlier.is_const == ty.is_const)
-        {
+        let agrees = self.types.are_compatible(earlier, ty) && earlier.is_const == ty.is_const;
+        if !agrees && !is_procedure {
             let how = if is_implicit { "its first call took it for" } else { "it was" };
             let message = format!(
                 "{} is declared as {}, but {how} {}",

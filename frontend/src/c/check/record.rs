@@ -33,6 +33,8 @@ impl TagKind {
 pub struct RecordData {
     pub kind: TagKind,
     pub tag: Option<Name>,
+    /// The first name that a `typedef` gave it, by which one without a tag is known.
+    pub alias: Option<Name>,
     pub members: Vec<Member>,
     /// The member that has each name, or the anonymous member that holds the one that does.
     pub positions: FxHashMap<Name, usize>,
@@ -81,6 +83,7 @@ impl Checker {
         let ty = CType::new(Shape::Record(self.types.records.push(RecordData {
             kind,
             tag,
+            alias: None,
             members: Vec::new(),
             positions: FxHashMap::default(),
             layout: None,

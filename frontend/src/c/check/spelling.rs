@@ -104,6 +104,9 @@ impl Checker {
                 }
                 Shape::Record(record) => {
                     let record = &self.types.records[record];
+                    if let (None, Some(alias)) = (record.tag, record.alias) {
+                        break self.tree.names[alias].to_owned();
+                    }
                     let tag = record.tag.map_or("(anonymous)", |tag| &self.tree.names[tag]);
                     break format!("{} {tag}", record.kind.keyword());
                 }

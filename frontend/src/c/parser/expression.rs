@@ -4,6 +4,7 @@ use tercet_ir::{BinaryOperator, Name, Relation, Value};
 
 use super::Parser;
 use crate::c::check::{CType, Infix, Operand, Usage};
+use crate::c::headers::NO_WIDE_CHARACTERS;
 use crate::c::lexer::Kind;
 use crate::parsing::{Mark, Parsed};
 use crate::tree::Connective;
@@ -302,6 +303,11 @@ impl Parser<'_> {
             "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__"
         ) {
             return Ok(self.checker.function_name(span));
+        }
+        if &self.checker.tree.names[name] == "L"
+            && matches!(self.kind(), Kind::String(_) | Kind::Character(_))
+        {
+            return Err(self.error(span, NO_WIDE_CHARACTERS));
         }
         let usage = match self.kind() {
             Kind::OpenParenthesis => Usage::Called,

@@ -55,12 +55,11 @@ pub fn defined_functions(tokens: &[Token]) -> FxHashSet<Name> {
             (Kind::Semicolon | Kind::Assign, _) => candidate = None,
             (Kind::Name(name), Kind::OpenParenthesis) => candidate = candidate.or(Some(name)),
             // After the parameters comes the body, or their declarations in the old style.
-            (Kind::CloseParenthesis, next) => {
+            (Kind::CloseParenthesis, next)
                 if matches!(next, Kind::OpenBrace | Kind::Struct | Kind::Register)
-                    || next.is_basic_type()
-                {
-                    defined.extend(candidate.take());
-                }
+                    || next.is_basic_type() =>
+            {
+                defined.extend(candidate.take());
             }
             _ => {}
         }

@@ -29,7 +29,10 @@ impl Parser<'_> {
     pub(super) fn skip_statement(&mut self, start: usize) {
         let mut braces = self.unclosed(start, Kind::OpenBrace, Kind::CloseBrace);
         let has_ended = self.position > start && self.previous_kind() == Kind::Semicolon;
-        while !self.at_end() && !(has_ended && braces == 0) {
+        if has_ended && braces == 0 {
+            return;
+        }
+        while !self.at_end() {
             let follows_heading = self.previous_kind() == Kind::CloseParenthesis;
             match self.kind() {
                 Kind::OpenBrace if braces == 0 && follows_heading && self.position > start => {
