@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::effects::Effects;
 use super::pointers::Pointers;
 use super::regions::spread;
-use super::{Groups, Regions};
+use super::{CallGraph, Groups, Regions};
 use crate::{
     Callee, Function, FunctionId, Global, Home, Inlining, Instruction, Operand, Program, Quad,
     Relocation, Role, Slot, Span, Variable,
@@ -79,48 +79,36 @@ impl Aliases {
         }
     }
 
-    /// Visits what a run can reach, noting whose address is taken. Gives each callee and its caller.
+    /// Notes whose address the reachable code takes and where it allocates. Gives each callee
+    /// with its caller.
     fn explore(&mut self, program: &Program) -> Vec<(FunctionId, FunctionId)> {
+        let CallGraph { reachable, pointed_to, .. } = CallGraph::new(program, Vec::new());
         let indirect = program.functions.next_key();
-        let mut calls = Vec::new();
+        let mut calls: Vec<_> = pointed_to.iter().map(|callee| (callee, indirect)).collect();
         for &(_, relocation) in program.globals.values().flat_map(|global| &global.relocations) {
-            match relocation {
-                Relocation::Global { global, .. } => {
-                    self.take_address(program.entry, Home::Global(global))
-                }
-                Relocation::Function(function) => calls.push((function, indirect)),
+            if let Relocation::Global { global, .. } = relocation {
+                self.take_address(program.entry, Home::Global(global));
             }
         }
-        let mut pending = vec![program.entry];
-        pending.extend(calls.iter().map(|&(callee, _)| callee));
-        while let Some(id) = pending.pop() {
-            if id == indirect || !self.reached.insert(id) {
-                continue;
-            }
-            let (function, known) = (&program.functions[id], calls.len());
+        for (id, function) in program.functions.iter().filter(|&(id, _)| reachable.contains(id)) {
             for quad in &function.code {
-                quad.instruction.for_each_operand(|operand| match operand {
-                    Operand::Address(of) => self.take_address(id, function.variables[of].home),
-                    Operand::Function(function) => calls.push((function, indirect)),
-                    _ => {}
+                quad.instruction.for_each_operand(|operand| {
+                    if let Operand::Address(of) = operand {
+                        self.take_address(id, function.variables[of].home);
+                    }
                 });
                 if let Instruction::Call { call, .. } = &quad.instruction {
                     calls.extend(summary_of(program, &call.callee).map(|callee| (callee, id)));
-                    if allocates(&quad.instruction) {
-                        let region = self.new_region();
-                        *self.allocations.entry((quad.span, quad.inlining)).or_default() |= region;
-                        self.addressed |= region;
-                    }
+                }
+                if allocates(&quad.instruction) {
+                    let region = self.new_region();
+                    *self.allocations.entry((quad.span, quad.inlining)).or_default() |= region;
+                    self.addressed |= region;
                 }
             }
-            pending.extend(calls[known..].iter().map(|&(callee, _)| callee));
         }
-        for &(callee, caller) in &calls {
-            self.is_entry_called |= callee == program.entry;
-            if caller == indirect {
-                self.pointed_to.insert(callee);
-            }
-        }
+        self.is_entry_called = calls.iter().any(|&(callee, _)| callee == program.entry);
+        (self.reached, self.pointed_to) = (reachable, pointed_to);
         calls
     }
 

@@ -141,6 +141,9 @@ impl Analysis<'_> {
     /// The regions in which an instruction names a slot, which other variables may overlap.
     fn shared_slots(&self, instruction: &Instruction) -> Regions {
         let mut regions = Regions::NONE;
+        if self.function.frame_size == 0 {
+            return regions;
+        }
         instruction.for_each_operand(|operand| {
             if let Some(variable) = operand.variable()
                 && let Home::Slot(_) = self.function.variables[variable].home

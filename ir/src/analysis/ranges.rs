@@ -16,6 +16,8 @@ const CAUTIOUS_SWEEPS: usize = 4;
 /// After so many, nothing is assumed of any loop.
 const WIDENING_SWEEPS: usize = 8;
 const NARROWING_SWEEPS: usize = 2;
+/// A function of more quads gets one sweep, which assumes nothing of any loop.
+const LARGEST_SWEPT_AGAIN: usize = 3000;
 
 /// What a limit is on: a definition, or else a variable as the entry or a store left it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,11 +40,13 @@ pub struct Ranges {
 
 impl Ranges {
     pub(super) fn new(code: &Analysis<'_>) -> Ranges {
+        let is_large = code.function.code.len() > LARGEST_SWEPT_AGAIN;
+        let guess = if is_large { Interval::ALL } else { Interval::EMPTY };
         let mut sweep = Sweep {
             code,
             values: Values::default(),
             limits: Recorder::new(),
-            arrivals: SecondaryMap::new(),
+            arrivals: SecondaryMap::with_default(Arrivals::none(guess)),
             looping: Vec::new(),
         };
         for count in 1.. {
@@ -52,7 +56,7 @@ impl Ranges {
             }
         }
         for _ in 0..NARROWING_SWEEPS {
-            if sweep.narrow() {
+            if !is_large && sweep.narrow() {
                 sweep.run();
             }
         }
@@ -153,10 +157,10 @@ struct Arrivals {
     guess: Interval,
 }
 
-impl Default for Arrivals {
-    fn default() -> Arrivals {
+impl Arrivals {
+    fn none(guess: Interval) -> Arrivals {
         let none = Interval::EMPTY;
-        Arrivals { forward: none, backward: none, limit: none, guess: none }
+        Arrivals { forward: none, backward: none, limit: none, guess }
     }
 }
 
@@ -174,9 +178,7 @@ impl Sweep<'_> {
         let (code, ssa) = (self.code, self.code.ssa());
         self.limits = Recorder::new();
         self.looping.clear();
-        self.arrivals
-            .values_mut()
-            .for_each(|to| *to = Arrivals { guess: to.guess, ..Arrivals::default() });
+        self.arrivals.values_mut().for_each(|to| *to = Arrivals::none(to.guess));
         self.arrive(None, code.dominators().preorder()[0]);
         for &block in code.dominators().preorder() {
             let times = ssa.dominated(block);

@@ -16,14 +16,10 @@ pub(super) static PASS: Pass = Pass {
 fn remove_dead_code(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let needed = needed(code, |instruction| !code.is_pure(instruction));
     for (index, instruction) in code.reachable() {
+        let is_idle = || !code.may_fault(instruction) && !needed.contains(code.ssa().result(index));
         match instruction.result() {
-            Some(result) if code.is_pure(instruction) => {
-                if !needed.contains(code.ssa().result(index)) {
-                    edits.remove(
-                        index,
-                        because("this value of {} is never needed", &[result.into()]),
-                    );
-                }
+            Some(result) if is_idle() => {
+                edits.remove(index, because("this value of {} is never needed", &[result.into()]))
             }
             None if matches!(instruction, Instruction::Call { .. })
                 && !code.may_fault(instruction) =>
