@@ -129,7 +129,7 @@ impl Compiler {
         let imports = lower(plan, unit, &*self.careful, &mut context.func, builder);
         if let Some(optimiser) = self.optimiser.as_ref().filter(|_| !is_hasty(plan, unit)) {
             context.optimize(&**optimiser, &mut ControlPlane::default()).map_err(failure)?;
-            polish(&mut context.func);
+            polish(context);
         }
         Ok(imports)
     }

@@ -30,10 +30,11 @@ const DEEPEST_TERM: u32 = 8;
 const TRAP_CODES: usize = 200;
 
 /// An address as a constant plus values times constants.
-#[derive(Default)]
 struct Sum {
     constant: i64,
     terms: SmallVec<[(Value, i64); 4]>,
+    /// A power of two that divides every scale, and the scale of each 32-bit value that was taken apart.
+    shift: u32,
 }
 
 impl Lowering<'_> {
@@ -101,19 +102,17 @@ impl Lowering<'_> {
     }
 
     fn locate_scaled(&mut self, address: Value) -> Location {
-        let mut sum = Sum::default();
+        let mut sum = Sum { constant: 0, terms: SmallVec::new(), shift: LARGEST_SHIFT };
         self.expand(address, 1, DEEPEST_TERM, &mut sum);
-        let scales = sum.terms.iter().map(|(_, scale)| scale.trailing_zeros());
-        let mut shift = scales.fold(LARGEST_SHIFT, u32::min);
         // Below `FIRST_ADDRESS` a constant leaves a valid address's index positive. Any other
         // needs a signed index, which reaches only so far.
-        let mut is_signed = shift > 0 || sum.constant > FIRST_ADDRESS as i64;
+        let mut is_signed = sum.shift > 0 || sum.constant > FIRST_ADDRESS as i64;
         let farthest = (self.plan.environment.memory_size as i64).saturating_sub(sum.constant);
         if sum.constant.unsigned_abs() >= LARGEST_CONSTANT as u64
-            || (is_signed && farthest >> shift > i32::MAX.into())
+            || (is_signed && farthest >> sum.shift > i32::MAX.into())
         {
-            sum = Sum { constant: 0, terms: [(address, 1)].into_iter().collect() };
-            (shift, is_signed) = (0, false);
+            sum = Sum { constant: 0, terms: [(address, 1)].into_iter().collect(), shift: 0 };
+            is_signed = false;
         }
 
         let mut index = self.ins().iconst(I32, 0);
@@ -122,14 +121,14 @@ impl Lowering<'_> {
                 I32 => term,
                 _ => self.ins().ireduce(I32, term),
             };
-            let term = self.times(term, scale >> shift);
+            let term = self.times(term, scale >> sum.shift);
             index = if position == 0 { term } else { self.ins().iadd(index, term) };
         }
         let index = match is_signed {
             true => self.ins().sextend(I64, index),
             false => self.ins().uextend(I64, index),
         };
-        let bytes = self.times(index, 1 << shift);
+        let bytes = self.times(index, 1 << sum.shift);
         let base = self.host_address(bytes);
         Location { base, offset: sum.constant as i32, flags: self.guarded_flags() }
     }
@@ -142,8 +141,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Adds `value * scale` to `sum`. Inside a 32-bit value only added constants are split off:
-    /// the index is computed modulo 2³² too, so it does not matter whether that addition wraps.
+    /// Adds `value * scale` to `sum`. It does not matter whether the parts of a 32-bit value
+    /// wrap, since the index is computed modulo 2³² too.
     fn expand(&self, value: Value, scale: i64, depth: u32, sum: &mut Sum) {
         use Opcode::*;
         if let Some(constant) = self.known_integer(value) {
@@ -151,31 +150,40 @@ impl Lowering<'_> {
             return;
         }
         let graph = &self.builder.func.dfg;
-        let is_wide = graph.value_type(value) == I64;
+        let is_extension = |narrow| graph.value_type(narrow) == I32;
+        if graph.value_type(value) == I32 {
+            sum.shift = sum.shift.min(scale.trailing_zeros());
+        }
         let mut expand = |value, factor: i64| {
             self.expand(value, scale.wrapping_mul(factor), depth - 1, sum);
         };
         match self.definition(value).filter(|_| depth > 0) {
             Some(InstructionData::Unary { opcode: Sextend | Uextend, arg })
-                if is_wide && graph.value_type(arg) == I32 =>
+                if is_extension(arg) =>
             {
                 return expand(arg, 1);
             }
             Some(InstructionData::Binary { opcode, args: [left, right] }) => {
                 let constants = (self.known_integer(left), self.known_integer(right));
                 match (opcode, constants) {
-                    (Iadd | Isub, _) if is_wide || constants.1.is_some() => {
+                    (Iadd | Isub, _) => {
                         expand(left, 1);
                         return expand(right, if opcode == Iadd { 1 } else { -1 });
                     }
-                    (Imul, (_, Some(factor))) if is_wide => return expand(left, factor),
-                    (Imul, (Some(factor), _)) if is_wide => return expand(right, factor),
-                    (Ishl, (_, Some(count))) if is_wide => return expand(left, 1 << (count & 63)),
+                    (Imul, (_, Some(factor))) => return expand(left, factor),
+                    (Imul, (Some(factor), _)) => return expand(right, factor),
+                    (Ishl, (_, Some(count))) => {
+                        return expand(
+                            left,
+                            1 << (count & i64::from(graph.value_type(value).bits() - 1)),
+                        );
+                    }
                     _ => {}
                 }
             }
             _ => {}
         }
+        sum.shift = sum.shift.min(scale.trailing_zeros());
         sum.terms.push((value, scale));
     }
 

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 use tercet_ir::{BinaryOperator, Operand, Relation, Test, Type, UnaryOperator};
 
 use super::Lowering;
@@ -106,7 +106,13 @@ impl Lowering<'_> {
         self.truth_value(holds, ty)
     }
 
-    fn checked(&mut self, operator: BinaryOperator, ty: Type, left: Value, right: Value) -> Value {
+    pub(super) fn checked(
+        &mut self,
+        operator: BinaryOperator,
+        ty: Type,
+        left: Value,
+        right: Value,
+    ) -> Value {
         let (value, mut overflows) = match operator {
             BinaryOperator::CheckedAdd => self.ins().sadd_overflow(left, right),
             BinaryOperator::CheckedSubtract => self.ins().ssub_overflow(left, right),
@@ -119,37 +125,6 @@ impl Lowering<'_> {
         }
         self.divert_if(overflows, |this| this.fail(Helper::Overflow, &[]));
         value
-    }
-
-    /// The processor traps on a divisor of 0, and may on -1, so neither reaches it.
-    fn divide(&mut self, operator: BinaryOperator, ty: Type, left: Value, right: Value) -> Value {
-        let is_ordinary = self.known_integer(right).is_some_and(|known| !matches!(known, 0 | -1));
-        if !is_ordinary {
-            let is_zero = self.compare_with(IntCC::Equal, right, 0);
-            self.divert_if(is_zero, |this| this.fail(Helper::DivisionByZero, &[]));
-        }
-        match operator {
-            BinaryOperator::Remainder if ty.is_signed() => return self.ins().srem(left, right),
-            BinaryOperator::Remainder => return self.ins().urem(left, right),
-            _ if !ty.is_signed() => return self.ins().udiv(left, right),
-            _ if is_ordinary => return self.ins().sdiv(left, right),
-            _ => {}
-        }
-        let done = self.builder.create_block();
-        let quotient = self.builder.append_block_param(done, register_type(ty));
-        let is_negation = self.compare_with(IntCC::Equal, right, -1);
-        self.divert_if(is_negation, |this| {
-            let zero = this.constant(ty, 0);
-            let negated = match operator.is_checked() {
-                true => this.checked(BinaryOperator::CheckedSubtract, ty, zero, left),
-                false => this.ins().ineg(left),
-            };
-            this.ins().jump(done, &[negated.into()]);
-        });
-        let usual = self.ins().sdiv(left, right);
-        self.ins().jump(done, &[usual.into()]);
-        self.enter(done);
-        quotient
     }
 
     /// Gives an `i8` that is 1 if the test holds.
@@ -174,16 +149,6 @@ impl Lowering<'_> {
             left = self.low_bits_of_remainder(left).unwrap_or(left);
         }
         self.ins().icmp(if ty.is_signed() { signed } else { signed.unsigned() }, left, right)
-    }
-
-    /// A remainder by a power of two is zero just when the low bits are, whatever the sign.
-    fn low_bits_of_remainder(&mut self, value: Value) -> Option<Value> {
-        let InstructionData::Binary { opcode: Opcode::Srem, args } = self.definition(value)? else {
-            return None;
-        };
-        let divisor =
-            self.known_integer(args[1]).filter(|&known| known > 0 && known & (known - 1) == 0)?;
-        Some(self.ins().band_imm_u(args[0], divisor - 1))
     }
 
     pub(super) fn check(&mut self, index: Operand, low: Operand, high: Operand) {

@@ -13,7 +13,7 @@ use tercet_ir::{
     Call, Callee, FunctionId, Operand, Place, Signature, Type, Variable, function_address,
 };
 use tercet_runtime::Routine;
-use tercet_runtime::library::{basic, math};
+use tercet_runtime::library::basic;
 
 use super::Lowering;
 use super::memory::{LONGEST_INLINE, Location};
@@ -111,33 +111,34 @@ impl Lowering<'_> {
             self.clear_inline(location, size);
             return None;
         }
-        let mut values = Values::new();
-        for (position, &argument) in arguments.iter().enumerate() {
-            let declared = routine.parameters.get(position).copied();
-            let ty = declared.unwrap_or(self.function.type_of(argument));
-            let value = self.operand(argument, ty);
-            let wide = if ty.is_real() { Type::F64 } else { Type::I64 };
-            values.push(self.wrap(Typed { value, ty }, wide));
-        }
-        let ty = routine.result;
-        let value = self.instruction_for(routine, &values).or_else(|| {
-            let bits = self.call_library(routine, &values);
+        let declared = |position| routine.parameters.get(position).copied();
+        let arguments = arguments.iter().enumerate().map(|(position, &argument)| {
+            let ty = declared(position).unwrap_or(self.function.type_of(argument));
+            Typed { value: self.operand(argument, ty), ty }
+        });
+        let (arguments, ty): (SmallVec<[Typed; 8]>, _) = (arguments.collect(), routine.result);
+        let value = self.instruction_for(routine, &arguments).or_else(|| {
+            let widest = |ty: Type| if ty.is_real() { Type::F64 } else { Type::I64 };
+            let words: Values =
+                arguments.iter().map(|&each| self.wrap(each, widest(each.ty))).collect();
+            let bits = self.call_library(routine, &words);
             (ty != Type::Void).then(|| self.unpack(bits, ty))
         });
         value.map(|value| Typed { value, ty })
     }
 
-    /// Does in one instruction what a routine does, if the processor can.
-    fn instruction_for(&mut self, routine: &Routine, arguments: &[Value]) -> Option<Value> {
-        let can_round = self.isa.has_round();
-        Some(match *arguments {
-            [value] if *routine == math::SQRT => self.ins().sqrt(value),
-            [value] if *routine == math::FABS => self.ins().fabs(value),
-            [value] if *routine == math::FLOOR && can_round => self.ins().floor(value),
-            [value] if *routine == math::CEIL && can_round => self.ins().ceil(value),
-            [value] if *routine == math::TRUNC && can_round => self.ins().trunc(value),
-            [value] if *routine == math::RINT && can_round => self.ins().nearest(value),
-            [size, sign] if *routine == math::COPYSIGN => self.ins().fcopysign(size, sign),
+    /// Does in an instruction or two what a routine does, if the processor can.
+    fn instruction_for(&mut self, routine: &Routine, arguments: &[Typed]) -> Option<Value> {
+        let (first, can_round) = (arguments.first()?.value, self.isa.has_round());
+        Some(match routine.name {
+            "abs" | "labs" | "llabs" => self.ins().iabs(first),
+            "sqrt" | "sqrtf" => self.ins().sqrt(first),
+            "fabs" | "fabsf" => self.ins().fabs(first),
+            "floor" | "floorf" if can_round => self.ins().floor(first),
+            "ceil" | "ceilf" if can_round => self.ins().ceil(first),
+            "trunc" if can_round => self.ins().trunc(first),
+            "rint" if can_round => self.ins().nearest(first),
+            "copysign" => self.ins().fcopysign(first, arguments[1].value),
             _ => return None,
         })
     }

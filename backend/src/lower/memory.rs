@@ -1,13 +1,12 @@
 //! Loads, stores and block moves.
 
-use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use smallvec::SmallVec;
 use tercet_ir::{Operand, Place, Type};
 use tercet_runtime::{Effect, Routine};
 
 use super::Lowering;
-use super::values::register_type;
+use super::values::memory_type;
 
 /// A longer move or clearing is left to the library.
 pub const LONGEST_INLINE: u32 = 96;
@@ -45,23 +44,15 @@ impl Location {
 
 impl Lowering<'_> {
     pub(super) fn load(&mut self, ty: Type, Location { base, offset, flags }: Location) -> Value {
-        match ty {
-            Type::I8 => self.ins().sload8(I32, flags, base, offset),
-            Type::U8 => self.ins().uload8(I32, flags, base, offset),
-            Type::I16 => self.ins().sload16(I32, flags, base, offset),
-            Type::U16 => self.ins().uload16(I32, flags, base, offset),
-            _ => self.ins().load(register_type(ty), flags, base, offset),
-        }
+        let value = self.ins().load(memory_type(ty), flags, base, offset);
+        self.extend(value, ty)
     }
 
     pub(super) fn store(&mut self, ty: Type, location: Location, value: Value) {
         let Location { base, offset, flags } = location;
         self.stores += usize::from(!flags.notrap());
-        match ty.size() {
-            1 => self.ins().istore8(flags, value, base, offset),
-            2 => self.ins().istore16(flags, value, base, offset),
-            _ => self.ins().store(flags, value, base, offset),
-        };
+        let value = self.reduce(value, ty);
+        self.ins().store(flags, value, base, offset);
     }
 
     pub(super) fn move_bytes(&mut self, to: Operand, from: Operand, size: u32) {

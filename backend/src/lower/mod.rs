@@ -7,6 +7,7 @@ mod address;
 mod arithmetic;
 mod calls;
 mod control;
+mod division;
 mod frame;
 mod memory;
 mod parts;

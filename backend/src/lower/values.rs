@@ -25,6 +25,14 @@ pub fn register_type(ty: Type) -> ir::Type {
     }
 }
 
+pub fn memory_type(ty: Type) -> ir::Type {
+    match ty.size() {
+        1 => I8,
+        2 => I16,
+        _ => register_type(ty),
+    }
+}
+
 impl Lowering<'_> {
     /// The operand, wrapped to `ty`.
     pub(super) fn operand(&mut self, operand: Operand, ty: Type) -> Value {
@@ -73,14 +81,21 @@ impl Lowering<'_> {
 
     /// Brings the result of a whole-register operation back into the range of `ty`.
     pub(super) fn trim(&mut self, value: Value, ty: Type) -> Value {
-        let narrow = match ty.size() {
-            1 => self.ins().ireduce(I8, value),
-            2 => self.ins().ireduce(I16, value),
-            _ => return value,
-        };
-        match ty.is_signed() {
-            true => self.ins().sextend(I32, narrow),
-            false => self.ins().uextend(I32, narrow),
+        let narrow = self.reduce(value, ty);
+        self.extend(narrow, ty)
+    }
+
+    /// From a value's type in registers to its type in memory.
+    pub(super) fn reduce(&mut self, value: Value, ty: Type) -> Value {
+        if ty.size() < 4 { self.ins().ireduce(memory_type(ty), value) } else { value }
+    }
+
+    /// From a value's type in memory to its type in registers.
+    pub(super) fn extend(&mut self, value: Value, ty: Type) -> Value {
+        match ty {
+            Type::I8 | Type::I16 => self.ins().sextend(I32, value),
+            Type::U8 | Type::U16 => self.ins().uextend(I32, value),
+            _ => value,
         }
     }
 

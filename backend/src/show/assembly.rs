@@ -26,6 +26,8 @@ pub fn describe(
     workspace.context.set_disasm(true);
     let text = compiler.generate(plan, unit, &mut workspace.context)?.vcode.unwrap_or_default();
     let mut lines = Vec::new();
+    // For x86-64 Cranelift writes the second half of a branch as plain `j`.
+    let text = if compiler.isa().name() == "x64" { text.replace("; j ", "; jmp ") } else { text };
     let mut quad = None;
     for line in text.lines().map(str::trim) {
         if let Some((_, number)) = line.split_once(MARKER) {

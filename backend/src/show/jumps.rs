@@ -9,6 +9,16 @@ use super::Line;
 const JUMPS: [&str; 3] = ["jmp", "b", "j"];
 
 pub fn shorten_jumps(lines: Vec<Line>) -> Vec<Line> {
+    // On x86-64 a `br_table` does not list its labels, so those that nothing names may be its own.
+    let has_table = lines.iter().any(|line| line.text.contains("br_table"));
+    let named = named_labels(&lines);
+    let may_be_in_table = |label: &str| has_table && !named.contains(label);
+    let drop_unused_labels = |lines: &mut Vec<Line>| {
+        let used = named_labels(lines);
+        lines.retain(|line| {
+            label_of(line).is_none_or(|label| used.contains(label) || may_be_in_table(label))
+        });
+    };
     let mut lines = redirect(&lines);
     drop_unused_labels(&mut lines);
     lines.dedup_by(|next, previous| jump_of(previous).is_some() && jump_of(next).is_some());
@@ -40,12 +50,10 @@ fn redirect(lines: &[Line]) -> Vec<Line> {
     lines.iter().map(|line| Line { text: text_of(line), quad: line.quad }).collect()
 }
 
-fn drop_unused_labels(lines: &mut Vec<Line>) {
+fn named_labels(lines: &[Line]) -> FxHashSet<String> {
     let instructions = lines.iter().filter(|line| label_of(line).is_none());
     let words = instructions.flat_map(|line| line.text.split(ends_word));
-    let used: FxHashSet<_> =
-        words.filter(|word| word.starts_with("label")).map(str::to_owned).collect();
-    lines.retain(|line| label_of(line).is_none_or(|label| used.contains(label)));
+    words.filter(|word| word.starts_with("label")).map(str::to_owned).collect()
 }
 
 fn ends_word(character: char) -> bool {
