@@ -32,6 +32,7 @@ impl Heap {
     }
 
     /// The address of `size` zeroed bytes, if there is room.
+    #[inline]
     pub fn allocate(&mut self, memory: &mut Memory, size: u64) -> Option<Value> {
         if size > self.space.end {
             return None;
@@ -48,6 +49,7 @@ impl Heap {
         Some(address as Value)
     }
 
+    #[inline]
     pub fn free(&mut self, address: Value) -> Result<(), Fault> {
         let granule = self.live_granule(address)?;
         let class = usize::from(std::mem::replace(&mut self.states[granule], FREED));

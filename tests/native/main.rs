@@ -3,6 +3,7 @@
 mod hosting;
 mod random;
 mod showing;
+mod speed;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -68,7 +69,7 @@ fn a_huge_function_runs_in_parts() {
 
 #[test]
 fn the_passes_for_speed_change_no_ending() {
-    let alone = ["tail", "inline", "select", "rotate", "flatten", "unroll"]
+    let alone = ["tail", "inline", "select", "rotate", "flatten", "bulk", "unroll"]
         .map(|name| Plan::Passes(vec![Pass::named(name).unwrap()]));
     for seed in seeds(60) {
         let program = random::program(seed, 40);

@@ -14,7 +14,7 @@ const REALS: [Type; 2] = [Type::F32, Type::F64];
 const ARRAY_SIZE: u32 = 256;
 const FUNCTIONS: usize = 4;
 
-pub const EDGE_INTEGERS: [i64; 20] = {
+pub const EDGE_INTEGERS: [i64; 22] = {
     let (low, high) = (i32::MIN as i64, i32::MAX as i64);
     [
         0,
@@ -25,6 +25,8 @@ pub const EDGE_INTEGERS: [i64; 20] = {
         7,
         8,
         -8,
+        10,
+        1_000_000_007,
         31,
         64,
         127,

@@ -5,7 +5,8 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::splice::{Splicer, size_of};
+use super::guard::guard_of;
+use super::splice::{Body, Splicer, size_of};
 use crate::analysis::{CallGraph, loop_depths};
 use crate::optimise::{Log, Pass, Run, because};
 use crate::{Call, Callee, Function, FunctionId, Instruction, Operand, Program};
@@ -29,6 +30,9 @@ const LARGEST_FRAME: u32 = 1024;
 /// A function is inlined into itself while it stays within this many quads and levels.
 const LARGEST_RECURSIVE: usize = 110;
 const MOST_LEVELS: usize = 3;
+
+/// One with a loop is inlined into itself once, and only up to this size.
+const LARGEST_LOOPING: usize = 32;
 
 fn inline_calls(program: &mut Program, log: &mut Log) {
     let graph = CallGraph::new(program, Vec::new());
@@ -68,17 +72,21 @@ fn inline_calls(program: &mut Program, log: &mut Log) {
 
 fn inline_into_itself(program: &mut Program, id: FunctionId, log: &mut Log) {
     let original = program.functions[id].clone();
-    // A call in a loop is cheap beside the loop, and a copy there would want twice the registers.
-    if loop_depths(&original).iter().any(|&depth| depth > 0) {
-        return;
-    }
-    for _ in 0..MOST_LEVELS {
+    let is_itself = |callee, _: &Call, _| callee == id;
+    // Each copy of a loop wants registers of its own.
+    let levels = match loop_depths(&original).iter().any(|&depth| depth > 0) {
+        true => usize::from(size_of(&original.code) <= LARGEST_LOOPING),
+        false => MOST_LEVELS,
+    };
+    for _ in 0..levels {
         let code = &program.functions[id].code;
         let calls = code.iter().filter(|quad| callee_of(&quad.instruction) == Some(id)).count();
-        if size_of(code) + calls * size_of(&original.code) > LARGEST_RECURSIVE {
-            return;
+        if size_of(code) + calls * size_of(&original.code) <= LARGEST_RECURSIVE {
+            expand(program, id, Some(Body::Whole(&original)), is_itself, log);
         }
-        expand(program, id, Some(&original), |callee, _, _| callee == id, log);
+    }
+    if let Some(guard) = guard_of(&original, id) {
+        expand(program, id, Some(Body::Guard(&guard)), is_itself, log);
     }
 }
 
@@ -86,7 +94,7 @@ fn inline_into_itself(program: &mut Program, id: FunctionId, log: &mut Log) {
 fn expand(
     program: &mut Program,
     id: FunctionId,
-    body: Option<&Function>,
+    body: Option<Body<'_>>,
     choose: impl Fn(FunctionId, &Call, bool) -> bool,
     log: &mut Log,
 ) {
@@ -102,13 +110,18 @@ fn expand(
         if let Instruction::Call { result, call } = &quad.instruction
             && let Callee::Function(callee) = call.callee
             && choose(callee, call, depth > 0)
-            && let body = body.unwrap_or(&functions[callee])
+            && let copied = body.unwrap_or(Body::Whole(&functions[callee]))
+            && let Body::Whole(body) | Body::Guard(body) = copied
             && body.code.len() <= room
             && (body.frame_size == 0 || splicer.added_frame() + body.frame_size <= LARGEST_FRAME)
         {
             room -= body.code.len();
-            log.explain(id, &quad, because("the body of {} takes its place", &[body.name.into()]));
-            splicer.splice(&quad, *result, &call.arguments, body);
+            let why = match copied {
+                Body::Whole(_) => "the body of {} takes its place",
+                Body::Guard(_) => "the base case of {} is tried first, which may save the call",
+            };
+            log.explain(id, &quad, because(why, &[body.name.into()]));
+            splicer.splice(&quad, *result, &call.arguments, copied);
         } else {
             splicer.keep(quad);
         }

@@ -1,6 +1,9 @@
 //! The passes that only `-O2` runs, and the order in which it runs them all.
 
+mod bulk;
 mod copier;
+mod counted;
+mod guard;
 mod inline;
 mod rotate;
 mod select;
@@ -14,8 +17,15 @@ use super::{
     CLEAN_UP, Pass, Stage, bounds, constants, copy, dce, licm, localise, promote, strength, version,
 };
 
-pub(super) const PASSES: &[&Pass] =
-    &[&tail::PASS, &inline::PASS, &unroll::FLATTEN, &select::PASS, &rotate::PASS, &unroll::UNROLL];
+pub(super) const PASSES: &[&Pass] = &[
+    &tail::PASS,
+    &inline::PASS,
+    &unroll::FLATTEN,
+    &select::PASS,
+    &rotate::PASS,
+    &bulk::PASS,
+    &unroll::UNROLL,
+];
 
 pub(super) const PIPELINE: &[Stage<'_>] = &[
     Stage::Once(&[&constants::PASS]),
@@ -41,6 +51,7 @@ pub(super) const PIPELINE: &[Stage<'_>] = &[
         &licm::PASS,
         &copy::PASS,
         &dce::PASS,
+        &bulk::PASS,
         &unroll::UNROLL,
     ]),
     Stage::Repeat(CLEAN_UP),

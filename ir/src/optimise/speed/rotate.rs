@@ -22,6 +22,9 @@ pub(super) static PASS: Pass = Pass {
 /// The most quads that a test may take.
 const LARGEST_TEST: usize = 14;
 
+/// A step and the jump back, perhaps after a label.
+const LONGEST_STEP: usize = 3;
+
 fn rotate_loops(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     if !code.loops().is_empty() {
         let mut copier = Copier::new(code);
@@ -71,19 +74,12 @@ fn rotate(
     Some(())
 }
 
-/// Whether only a counter's step lies between a test that may leave the loop and the jump back.
+/// Whether each turn ends by testing a counter and then stepping it, as a Pascal `for` does.
 fn is_tested_at_end(code: &Analysis<'_>, tested: Loop) -> bool {
-    let (graph, loops) = (code.graph(), code.loops());
-    let &[latch] = &loops[tested].latches[..] else { return false };
-    let leaves = |block: &Block| {
-        graph.blocks[*block].successors.iter().any(|&to| !loops.contains(tested, to))
-    };
-    let is_step = |instruction: &Instruction| match *instruction {
-        Instruction::Binary { result, left, right, .. } => {
-            left == result.into() && right.constant().is_some()
-        }
-        _ => matches!(instruction, Instruction::Jump(_) | Instruction::Label(_)),
-    };
-    graph.blocks[latch].predecessors.iter().all(leaves)
-        && code.block(latch).all(|(_, quad)| is_step(quad))
+    let &[latch] = &code.loops()[tested].latches[..] else { return false };
+    let &[before] = &code.graph().blocks[latch].predecessors[..] else { return false };
+    let Some((_, test, _)) = code.condition(before, latch) else { return false };
+    let first = code.block(latch).find_map(|(_, instruction)| instruction.result());
+    let is_short = code.graph().blocks[latch].quads.len() <= LONGEST_STEP;
+    is_short && first.is_some_and(|stepped| test.left == stepped.into())
 }

@@ -10,6 +10,14 @@ use crate::{
     Variable, VariableData,
 };
 
+/// What is put in place of a call.
+#[derive(Clone, Copy)]
+pub enum Body<'a> {
+    Whole(&'a Function),
+    /// The start of the callee, and a call for the rest, which stands for the original call.
+    Guard(&'a Function),
+}
+
 /// Builds a caller's new code, a quad or a call at a time.
 pub struct Splicer<'a> {
     caller: &'a mut Function,
@@ -45,14 +53,15 @@ impl<'a> Splicer<'a> {
         self.caller.code.push(quad);
     }
 
-    /// Adds a copy of `callee` that does what `call` did.
+    /// Adds a copy of `body` that does what `call` did.
     pub fn splice(
         &mut self,
         call: &Quad,
         result: Option<Variable>,
         arguments: &[Operand],
-        callee: &Function,
+        body: Body<'_>,
     ) {
+        let (Body::Whole(callee) | Body::Guard(callee)) = body;
         let variables = self.adopt_variables(callee);
         let labels: PrimaryMap<Label, Label> =
             callee.labels.keys().map(|_| self.caller.new_label()).collect();
@@ -80,7 +89,9 @@ impl<'a> Splicer<'a> {
         let falls_off = callee.code.last().is_none_or(|quad| quad.instruction.falls_through());
         for quad in callee.code.iter().chain(falls_off.then_some(&last)) {
             let mut copy = quad.clone();
-            if !std::ptr::eq(quad, &last) {
+            if matches!((body, &quad.instruction), (Body::Guard(_), Instruction::Call { .. })) {
+                (copy.span, copy.inlining) = (call.span, call.inlining);
+            } else if !std::ptr::eq(quad, &last) {
                 copy.inlining = self.rechain(quad.inlining, &mut chains).into();
             }
             rename(&mut copy.instruction);

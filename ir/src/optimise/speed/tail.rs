@@ -10,7 +10,7 @@ use tercet_runtime::library::basic::STACK_OVERFLOW;
 
 use super::inline::callee_of;
 use super::splice::fresh_start;
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Site};
 use crate::optimise::{Edits, Pass, Run};
 use crate::{
     BinaryOperator, Callee, Instruction, Label, Operand, Relation, Test, Type, Value, Variable,
@@ -35,7 +35,8 @@ struct TailCall {
 /// What the function's loop is made of.
 struct Loop {
     top: Label,
-    depth: Variable,
+    /// Counts the turns, unless they are sure to end.
+    depth: Option<Variable>,
     accumulator: Option<(Variable, BinaryOperator)>,
 }
 
@@ -48,7 +49,7 @@ fn remove_tail_calls(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     {
         return;
     }
-    let calls = instructions().enumerate().filter(|(_, quad)| recurs(quad));
+    let calls = code.reachable().filter(|(_, quad)| recurs(quad));
     let mut calls: Vec<_> = calls.filter_map(|(index, _)| tail_call(code, index)).collect();
     let operator = calls.iter().find_map(|call| call.operator);
     calls.retain(|call| call.operator.is_none_or(|own| Some(own) == operator));
@@ -57,8 +58,10 @@ fn remove_tail_calls(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     }
 
     let accumulator = operator.map(|operator| (edits.new_temporary(function.result), operator));
-    let new = Loop { top: edits.new_label(), depth: edits.new_temporary(Type::I32), accumulator };
-    let mut start = vec![Instruction::Copy { result: new.depth, value: Operand::ZERO }];
+    let depth = (!must_end(code, &calls)).then(|| edits.new_temporary(Type::I32));
+    let new = Loop { top: edits.new_label(), depth, accumulator };
+    let mut start =
+        Vec::from_iter(depth.map(|result| Instruction::Copy { result, value: Operand::ZERO }));
     if let Some((result, operator)) = accumulator {
         let value = Operand::integer(Value::from(operator == BinaryOperator::Multiply));
         start.push(Instruction::Copy { result, value });
@@ -121,6 +124,31 @@ fn tail_call(code: &Analysis<'_>, index: usize) -> Option<TailCall> {
     None
 }
 
+/// Whether all these calls pass one parameter on with a constant taken off, or all with one
+/// added, and it cannot wrap.
+fn must_end(code: &Analysis<'_>, calls: &[TailCall]) -> bool {
+    let ssa = code.ssa();
+    let direction = |call: &TailCall, position: usize, parameter: Variable| {
+        let Instruction::Call { call: original, .. } = code.instruction(call.index) else {
+            return None;
+        };
+        let source = ssa.source(original.arguments[position], ssa.before(call.index))?;
+        let &Instruction::Binary { operator, left, right, .. } = code.instruction(source) else {
+            return None;
+        };
+        let is_step = left == parameter.into()
+            && ssa[ssa.version(parameter, ssa.before(source)).definition] == Site::Entry
+            && right.constant()? > 0
+            && code.exact_result(source)?.suits(code.type_of(parameter));
+        Some(operator).filter(|_| is_step)
+    };
+    code.function.parameters.iter().enumerate().any(|(position, &parameter)| {
+        [BinaryOperator::Add, BinaryOperator::Subtract]
+            .into_iter()
+            .any(|way| calls.iter().all(|call| direction(call, position, parameter) == Some(way)))
+    })
+}
+
 fn jump_instead(code: &Analysis<'_>, edits: &mut Edits<'_>, call: &TailCall, new: &Loop) {
     let Instruction::Call { call: original, .. } = code.instruction(call.index) else { return };
     let binary = |result: Variable, operator, right| Instruction::Binary {
@@ -141,13 +169,15 @@ fn jump_instead(code: &Analysis<'_>, edits: &mut Edits<'_>, call: &TailCall, new
         assignments.push(Instruction::Copy { result: parameter, value: result.into() });
     }
     steps.extend(assignments);
-    let limit = Operand::integer(MAXIMUM_CALL_DEPTH as Value);
-    let test = Test::new(new.depth.into(), Relation::Less, limit, Type::I32);
-    steps.extend([
-        binary(new.depth, BinaryOperator::Add, Operand::ONE),
-        Instruction::Branch { when: true, test, target: new.top },
-        Instruction::call(None, Callee::Routine(&STACK_OVERFLOW), Vec::new()),
-    ]);
+    steps.extend(new.depth.map_or(vec![Instruction::Jump(new.top)], |depth| {
+        let limit = Operand::integer(MAXIMUM_CALL_DEPTH as Value);
+        let test = Test::new(depth.into(), Relation::Less, limit, Type::I32);
+        vec![
+            binary(depth, BinaryOperator::Add, Operand::ONE),
+            Instruction::Branch { when: true, test, target: new.top },
+            Instruction::call(None, Callee::Routine(&STACK_OVERFLOW), Vec::new()),
+        ]
+    }));
     insert(edits, call.index, steps);
     edits.replace(
         call.index,

@@ -1,0 +1,166 @@
+//! Finds the innermost loops that count towards a bound, and puts new turns before them.
+
+use std::ops::Range;
+
+use super::copier::Copier;
+use crate::analysis::{Analysis, Counter, Loop};
+use crate::optimise::Edits;
+use crate::{Instruction, Label, Operand, Relation, Type, Value, arithmetic};
+
+/// A loop of more quads than this spends too little of its time on counting.
+const LARGEST_LOOP: usize = 120;
+
+/// [`Counted::tests`] counts no further.
+const MOST_TESTS: Value = 32;
+
+/// A loop that goes on while `counter + lead` stands in `relation` to `bound`.
+pub struct Counted {
+    pub of: Loop,
+    /// The quads from its header to its last block.
+    pub quads: Range<usize>,
+    /// The index of the branch that tests the counter, once in every turn.
+    pub branch: usize,
+    /// Whether that branch jumps to stay in the loop.
+    pub jumps_to_stay: bool,
+    pub counter: Counter,
+    pub lead: Value,
+    pub relation: Relation,
+    pub bound: Operand,
+}
+
+impl Counted {
+    /// The relation as one that fails for good once the counter has passed the bound.
+    pub fn ordering(&self) -> Option<Relation> {
+        use Relation::*;
+        match (self.relation, self.counter.step) {
+            (Less | LessOrEqual, 1..) | (Greater | GreaterOrEqual, ..0) => Some(self.relation),
+            (NotEqual, 1) => Some(Less),
+            (NotEqual, -1) => Some(Greater),
+            _ => None,
+        }
+    }
+
+    /// How many times the test is made, if that is a small constant.
+    pub fn tests(&self, code: &Analysis<'_>) -> Option<usize> {
+        let (ssa, variable) = (code.ssa(), self.counter.before.variable);
+        let [entry] = code.loops().entries(code.graph(), self.of).collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let first = match *code.instruction(ssa.source(variable.into(), ssa.leaving(entry))?) {
+            Instruction::Copy { value, .. } => code.type_of(variable).wrap(value.constant()?),
+            _ => return None,
+        };
+        let bound = self.bound.constant()?;
+        let passed = (0..MOST_TESTS).position(|turn| {
+            let value =
+                first.wrapping_add(self.lead).wrapping_add(turn.wrapping_mul(self.counter.step));
+            !arithmetic::compare(self.relation, Type::I64, value, bound)
+        });
+        passed.map(|passed| passed + 1)
+    }
+}
+
+pub fn counted_loops<'a>(code: &'a Analysis<'a>) -> impl Iterator<Item = Counted> {
+    let innermost = code.loops().iter().filter(|&each| code.loops()[each].height == 1);
+    innermost.filter_map(|each| counted(code, each))
+}
+
+fn counted(code: &Analysis<'_>, of: Loop) -> Option<Counted> {
+    let (graph, loops) = (code.graph(), code.loops());
+    let blocks = loops.blocks(of);
+    let quads =
+        graph.blocks[loops[of].header].quads.start..graph.blocks[*blocks.iter().max()?].quads.end;
+    // A call costs far more than the test that would be saved.
+    let is_call = |index| matches!(code.instruction(index), call @ Instruction::Call { .. } if code.may_fault(call));
+    if quads.len() > LARGEST_LOOP
+        || blocks.iter().min() != Some(&loops[of].header)
+        || quads.clone().any(is_call)
+    {
+        return None;
+    }
+    loops.exits(graph, of).find_map(|(from, to)| {
+        let (ssa, (branch, test, leaves_if_true)) = (code.ssa(), code.condition(from, to)?);
+        let is_every_turn = loops[of].latches.iter().all(|&latch| code.dominators().dominates(from, latch));
+        let version = |operand: Operand| Some(ssa.version(operand.variable()?, ssa.before(branch)));
+        let relation = if leaves_if_true { test.relation.negated() } else { test.relation };
+        let sides = [(test.left, relation, test.right), (test.right, relation.mirrored(), test.left)];
+        sides.into_iter().find_map(|(tested, relation, bound)| {
+            let counter = code.counter(of, version(tested)?)?;
+            let ty = code.type_of(counter.before.variable);
+            let is_exact = is_every_turn
+                && code.is_register(counter.before.variable)
+                && ty.is_signed()
+                && test.ty.is_signed()
+                && ty.fits(test.ty)
+                && code.function.fits(bound, test.ty)
+                && version(bound).is_none_or(|bound| !code.varies(of, bound.definition));
+            let jumps_to_stay = matches!(*code.instruction(branch), Instruction::Branch { when, .. } if when != leaves_if_true);
+            let lead = if version(tested)? == counter.after { counter.step } else { 0 };
+            let quads = quads.clone();
+            is_exact.then_some(Counted { of, quads, branch, jumps_to_stay, counter, lead, relation, bound })
+        })
+    })
+}
+
+/// Writes turns of a loop between its header's labels and the old loop, which gets a new label.
+pub struct Repeater<'a, 'e> {
+    code: &'a Analysis<'a>,
+    edits: &'a mut Edits<'e>,
+    counted: &'a Counted,
+    /// The index of the loop's first quad that is not a label.
+    start: usize,
+    pub old_top: Label,
+    /// Stands just after the old loop.
+    end: Label,
+}
+
+impl<'a, 'e> Repeater<'a, 'e> {
+    pub fn new(code: &'a Analysis<'a>, edits: &'a mut Edits<'e>, counted: &'a Counted) -> Self {
+        let is_label = |index: &usize| matches!(code.instruction(*index), Instruction::Label(_));
+        let start = counted.quads.start + counted.quads.clone().take_while(is_label).count();
+        Repeater { code, counted, start, old_top: edits.new_label(), end: edits.new_label(), edits }
+    }
+
+    pub fn add(&mut self, instruction: Instruction) {
+        self.edits
+            .insert_before(self.start, self.edits.quad_like(self.counted.branch, instruction));
+    }
+
+    /// Adds one turn, which goes on to whatever is added next.
+    pub fn turn(&mut self, copier: &mut Copier<'_>, keeps_test: bool) {
+        let Counted { ref quads, branch, jumps_to_stay, .. } = *self.counted;
+        let next = self.edits.new_label();
+        copier.start();
+        for index in quads.clone() {
+            if let Instruction::Label(label) = *self.code.instruction(index) {
+                copier
+                    .relabel(label, if index < self.start { next } else { self.edits.new_label() });
+            }
+        }
+        for index in self.start..quads.end {
+            let instruction = match *self.code.instruction(index) {
+                Instruction::Branch { target, .. } if index == branch && !keeps_test => {
+                    match jumps_to_stay {
+                        true => Instruction::Jump(target),
+                        false => continue,
+                    }
+                }
+                ref other => other.clone(),
+            };
+            let copy = copier.copy(self.edits, index, instruction);
+            self.edits.insert_before(self.start, copy);
+        }
+        self.add(Instruction::Jump(self.end));
+        self.add(Instruction::Label(next));
+    }
+
+    pub fn finish(mut self) {
+        self.add(Instruction::Label(self.old_top));
+        let data = &self.code.loops()[self.counted.of];
+        for &latch in &data.latches {
+            self.edits.redirect(latch, data.header, self.old_top);
+        }
+        let last = self.counted.quads.end - 1;
+        self.edits.insert_after(last, self.edits.quad_like(last, Instruction::Label(self.end)));
+    }
+}

@@ -1,0 +1,114 @@
+//! Each pass for speed does its work, and leaves output and errors as they were.
+
+use tercet::{Engine, Level, RunOptions, Source, Stage};
+
+use crate::support::compile_with;
+
+/// Compiles C `functions` with a `main` that reads `n` and prints `expression`. Requires `-O2`
+/// to give `reason` and to change no ending on these inputs. Gives the last ending.
+#[track_caller]
+fn check(functions: &str, expression: &str, reason: &str, inputs: &[i64]) -> String {
+    let text = format!(
+        "#include <stdio.h>\n{functions}\nint main(void) {{\n  int n;\n  scanf(\"%d\", &n);\n  printf(\"%ld\", (long) ({expression}));\n}}"
+    );
+    let [plain, fast] = [Level::None, Level::Speed].map(|level| {
+        let change = |options: &mut tercet::Options| {
+            (options.level, options.keep_variables) = (level, false)
+        };
+        compile_with(Source::new("speed.c", text.clone()), change).unwrap()
+    });
+    let passes = fast.show(Stage::Passes).unwrap();
+    assert!(passes.contains(reason), "{passes}");
+    let mut last = String::new();
+    for input in inputs {
+        let [expected, found] =
+            [(&plain, Engine::Quads), (&fast, Engine::Jit)].map(|(program, engine)| {
+                let mut options = RunOptions::default();
+                options.engine = engine;
+                let (output, outcome) =
+                    program.run(&options, input.to_string().as_bytes()).unwrap();
+                // Engines pass a limit at different depths.
+                let error = outcome.error.as_ref().map(|error| match outcome.passed_limit() {
+                    true => error.text().to_owned(),
+                    false => error.to_string(),
+                });
+                String::from_utf8(output).unwrap() + &error.unwrap_or_default()
+            });
+        assert_eq!(found, expected, "on input {input}");
+        last = found;
+    }
+    last
+}
+
+const TAIL: &str = "it becomes a jump";
+const TOO_DEEP: &str = "stack overflow: the recursion is too deep";
+
+#[test]
+fn a_sum_or_a_product_moves_into_an_accumulator() {
+    let fibonacci = "int f(int n) { return n < 2 ? n : f(n - 1) + f(n - 2); }";
+    assert_eq!(check(fibonacci, "f(n)", TAIL, &[-1, 0, 1, 2, 15]), "610");
+    let factorial = "long f(int n) { if (n <= 1) return 1; return n * f(n - 1); }";
+    assert_eq!(check(factorial, "f(n)", TAIL, &[0, 30, 20]), "2432902008176640000");
+    let swapping = "int f(int a, int b, int n) { int k; if (n == 0) return a + k; k = 9; return f(b, a, n - 1); }";
+    assert_eq!(check(swapping, "f(1, 2, n)", TAIL, &[0, 2, 3]), "2");
+}
+
+#[test]
+fn runaway_recursion_is_an_error_even_as_a_loop() {
+    let sum = "long f(long n) { return n == 0 ? 0 : n + f(n - 1); }";
+    assert_eq!(check(sum, "f(n)", TAIL, &[100_000, -1]), TOO_DEEP);
+}
+
+#[test]
+fn recursion_goes_deep_and_then_is_an_error() {
+    let walk = "int f(int n) { int a[4] = {n}; return n == 0 ? 0 : f(n - 1) - a[n & 3]; }";
+    assert_eq!(check(walk, "f(n)", "takes its place", &[100_000, -1]), TOO_DEEP);
+}
+
+#[test]
+fn an_error_names_the_calls_that_were_inlined() {
+    let tree = "int *p;\nint leaf(int n) { return 10 / n; }\n\
+        int f(int n, int k) {\n  if (n == 0) return leaf(k);\n  if (n == 40) return *p;\n  return f(n - 1, k) -\n    f(n - 1, k - 1);\n}";
+    let ending = check(tree, "f(n, 3)", "the base case of f", &[0, 2, 3, 4, 41, 9]);
+    assert!(ending.contains("division by zero"), "{ending}");
+}
+
+#[test]
+fn the_library_fills_and_copies_as_the_loop_would() {
+    let sum = "int a[200];\nlong sum(void) { long s = 0; for (int k = 0; k < 200; k++) s = s * 3 + a[k]; return s; }\n";
+    for body in [
+        "for (i = 3; i < n; i++) p[i] = n;",
+        "for (i = n; i >= 2; i--) p[i] = -1;",
+        "for (i = 0; i <= n; i++) p[i] = p[i + 2];",
+        "for (i = 0; i < n; i++) p[i + 2] = p[i];",
+        "for (i = n; i > 0; i--) p[i] = p[i - 1];",
+        "for (i = n; i > 0; i--) p[i - 1] = p[i];",
+        "for (i = 0; i < n; i++) ((short *) p)[i] = 70000;",
+    ] {
+        let function = format!(
+            "{sum}long f(int *p, int n) {{ for (int k = 0; k < 200; k++) a[k] = k * k;\n int i; {body}\n return i + sum(); }}"
+        );
+        check(
+            &function,
+            "f(n == 77 ? 0 : a, n)",
+            "the library does this",
+            &[-5, 24, 25, 26, 27, 77, 150],
+        );
+    }
+}
+
+#[test]
+fn unrolled_loops_do_every_turn_once() {
+    let function = "long f(int n) { long s = 0;\n for (int j = 0; j < n; j++) for (int i = j; i <= n; i += 2) s = s * 3 + i;\n return s; }";
+    check(function, "f(n)", "turns for each test", &[0, 1, 6, 7, 8, 9, 30]);
+    let function =
+        "int f(int n) { int s = 0; for (int i = -1; i <= 1; i++) s += 10 / (n + i); return s; }";
+    assert_eq!(check(function, "f(n)", "each turn is written out", &[1, -1, 2]), "18");
+}
+
+#[test]
+fn a_selection_reads_the_old_values() {
+    let function =
+        "int f(int a, int b) { if (a > b) { int t = a; a = b; b = t; } return a * 100 + b; }";
+    assert_eq!(check(function, "f(n, 5)", "the test selects", &[3, 5, 9]), "509");
+}
