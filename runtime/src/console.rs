@@ -150,10 +150,9 @@ impl<'io> Console<'io> {
         self.flush()?;
         let is_first = self.input.capacity() == 0;
         self.input.drain(..std::mem::take(&mut self.consumed));
-        let kept = self.input.len();
-        self.input.resize(kept + BUFFER_SIZE, 0);
-        let result = self.reader.read(&mut self.input[kept..]);
-        self.input.truncate(kept + *result.as_ref().unwrap_or(&0));
+        let mut chunk = [0; BUFFER_SIZE];
+        let result = self.reader.read(&mut chunk);
+        self.input.extend_from_slice(&chunk[..*result.as_ref().unwrap_or(&0)]);
         match result {
             Ok(count) => self.input_ended = count == 0,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
