@@ -14,7 +14,8 @@ mod unroll;
 pub(super) use copier::Copier;
 
 use super::{
-    CLEAN_UP, Pass, Stage, bounds, constants, copy, dce, licm, localise, promote, strength, version,
+    CLEAN_UP, Pass, Stage, bounds, constants, copy, dce, licm, localise, peel, promote, strength,
+    version,
 };
 
 pub(super) const PASSES: &[&Pass] = &[
@@ -42,6 +43,8 @@ pub(super) const PIPELINE: &[Stage<'_>] = &[
     Stage::Once(&[&localise::PASS, &strength::PASS, &bounds::PASS, &select::PASS, &rotate::PASS]),
     Stage::Repeat(CLEAN_UP),
     // After rotation, code that moves out of a loop runs only if the loop does.
+    Stage::Once(&[&licm::PASS, &peel::PASS]),
+    Stage::Repeat(CLEAN_UP),
     Stage::Once(&[&licm::PASS, &version::PASS]),
     Stage::Repeat(CLEAN_UP),
     // Without its checks, a loop has more places that are fixed and safe.
