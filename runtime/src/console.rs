@@ -7,7 +7,10 @@ use std::io::{self, ErrorKind, Read, Write};
 
 use crate::Fault;
 
+/// How much output is gathered before it is written, and how much input is asked for at once.
 const BUFFER_SIZE: usize = 64 << 10;
+const CHUNK_SIZE: usize = 16 << 10;
+
 /// No number of this many digits overflows 64 bits.
 const SAFE_DIGITS: usize = 18;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -150,7 +153,7 @@ impl<'io> Console<'io> {
         self.flush()?;
         let is_first = self.input.capacity() == 0;
         self.input.drain(..std::mem::take(&mut self.consumed));
-        let mut chunk = [0; BUFFER_SIZE];
+        let mut chunk = [0; CHUNK_SIZE];
         let result = self.reader.read(&mut chunk);
         self.input.extend_from_slice(&chunk[..*result.as_ref().unwrap_or(&0)]);
         match result {
