@@ -7,11 +7,13 @@ use cranelift_codegen::ir::{
 };
 use rustc_hash::FxHashMap;
 
-/// Needs the context's flow graph and dominators, and leaves them out of date.
+/// Needs the context's flow graph and dominators, and discards them.
 pub fn polish(context: &mut Context) {
     merge_repeats(context);
     split_forward_edges(context);
     repeat_fixed_arguments(&mut context.func);
+    context.cfg.clear();
+    context.domtree.clear();
 }
 
 /// An operand, by its value if it is a constant.

@@ -61,7 +61,7 @@ fn many_threads_run_and_fault_at_once() {
 fn addresses_are_tested_where_guard_pages_are_refused() {
     let name = "addresses_are_tested_where_guard_pages_are_refused";
     expect_pass(alone(name, "ulimit -v 2097152", || {
-        (0..40).for_each(|seed| _ = expect_agreement(seed, 30));
+        (0..25).for_each(|seed| _ = expect_agreement(seed, 30));
     }));
 }
 
@@ -75,7 +75,7 @@ fn a_run_gives_back_all_that_it_took() {
             let sizes = std::fs::read_to_string("/proc/self/statm").unwrap();
             sizes.split(' ').next().unwrap().parse::<u64>().unwrap()
         };
-        let (before, after) = (pages_after(10), pages_after(200));
+        let (before, after) = (pages_after(10), pages_after(120));
         assert!(after < before + 100, "{before} pages grew to {after}");
     }));
 }

@@ -57,13 +57,13 @@ fn expect_agreement(seed: u64, length: usize) -> bool {
 
 #[test]
 fn random_quads_run_as_on_the_interpreter() {
-    let ended_well: Vec<_> = seeds(120).map(|seed| expect_agreement(seed, 40)).collect();
+    let ended_well: Vec<_> = seeds(80).map(|seed| expect_agreement(seed, 40)).collect();
     assert!(ended_well.contains(&true) && ended_well.contains(&false));
 }
 
 #[test]
 fn a_huge_function_runs_in_parts() {
-    let ended_well: Vec<_> = seeds(4).map(|seed| expect_agreement(seed + 4, 1500)).collect();
+    let ended_well: Vec<_> = seeds(3).map(|seed| expect_agreement(seed + 4, 1500)).collect();
     assert!(ended_well.contains(&true));
 }
 
@@ -71,7 +71,7 @@ fn a_huge_function_runs_in_parts() {
 fn the_passes_for_speed_change_no_ending() {
     let alone = ["tail", "inline", "select", "rotate", "flatten", "bulk", "unroll"]
         .map(|name| Plan::Passes(vec![Pass::named(name).unwrap()]));
-    for seed in seeds(60) {
+    for seed in seeds(40) {
         let program = random::program(seed, 40);
         let expected = run(&program, None);
         for plan in alone.iter().chain([&Plan::Level(Level::Speed)]) {

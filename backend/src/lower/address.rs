@@ -157,7 +157,7 @@ impl Lowering<'_> {
         let mut expand = |value, factor: i64| {
             self.expand(value, scale.wrapping_mul(factor), depth - 1, sum);
         };
-        match self.definition(value).filter(|_| depth > 0) {
+        match self.definition(value).filter(|_| depth > 0 && !self.divided.contains(&value)) {
             Some(InstructionData::Unary { opcode: Sextend | Uextend, arg })
                 if is_extension(arg) =>
             {

@@ -61,7 +61,11 @@ impl Lowering<'_> {
             Add => self.ins().iadd(left, right),
             Subtract => self.ins().isub(left, right),
             Multiply => self.ins().imul(left, right),
-            Divide | CheckedDivide | Remainder => self.divide(operator, ty, left, right),
+            Divide | CheckedDivide | Remainder => {
+                let value = self.divide(operator, ty, left, right);
+                self.divided.insert(value);
+                value
+            }
             CheckedAdd | CheckedSubtract | CheckedMultiply => {
                 self.checked(operator, ty, left, right)
             }

@@ -50,6 +50,9 @@ fn signature(
 impl Lowering<'_> {
     pub(super) fn call(&mut self, result: Option<Variable>, call: &Call) {
         let value = match call.callee {
+            Callee::Routine(routine) if *routine == basic::STACK_OVERFLOW => {
+                return self.fail(Helper::StackOverflow, &[]);
+            }
             Callee::Routine(routine) => self.call_routine(routine, &call.arguments),
             Callee::Function(function) => {
                 let signature = self.plan.program.functions[function].signature();

@@ -22,7 +22,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tercet_ir::{Function, Instruction, Label, Type, Variable};
 
 use crate::plan::{Plan, Shape, Unit, UnitKind};
@@ -60,6 +60,7 @@ pub fn lower(
         exits: Vec::new(),
         storage: FxHashMap::default(),
         known: FxHashMap::default(),
+        divided: FxHashSet::default(),
         frame: None,
         moves_stack: false,
         locals: None,
@@ -92,6 +93,8 @@ struct Lowering<'a> {
     storage: FxHashMap<Variable, Storage>,
     /// Values that variables have had since the last label, where nothing else can change them.
     known: FxHashMap<Variable, Value>,
+    /// Quotients and remainders, whose steps are not worth repeating inside an address.
+    divided: FxHashSet<Value>,
     /// The address of this call's frame in the program's memory.
     frame: Option<Value>,
     /// Whether it tells its callees that the stack now ends at that frame.

@@ -30,9 +30,9 @@ enum Source {
 
 fn hand_over(code: &Analysis<'_>, edits: &mut Edits<'_>, counted: &Counted) -> Option<()> {
     let Counted { counter, lead, bound, .. } = *counted;
-    let (index, ty) = (counter.before.variable, code.type_of(counter.before.variable));
+    let index = counter.before.variable;
     let is_short = counted.tests(code).is_some_and(|tests| tests as Value <= FEWEST_TURNS);
-    if is_short || counter.step.abs() != 1 || ty.size() != 4 || !code.function.fits(bound, ty) {
+    if is_short {
         return None;
     }
     let (store, size, target, source) = transfer(code, counted)?;
@@ -73,10 +73,21 @@ fn hand_over(code: &Analysis<'_>, edits: &mut Edits<'_>, counted: &Counted) -> O
     Some(())
 }
 
+/// Whether a loop only fills or copies, so that this pass leaves it few turns.
+pub fn is_transfer(code: &Analysis<'_>, counted: &Counted) -> bool {
+    transfer(code, counted).is_some()
+}
+
 /// If all that a loop does is store to one element after another: the index of that store,
 /// an element's size, its address, and what is stored.
 fn transfer(code: &Analysis<'_>, counted: &Counted) -> Option<(usize, Value, Linear, Source)> {
-    let Counted { of, counter, branch, .. } = *counted;
+    let Counted { of, counter, branch, bound, .. } = *counted;
+    if counter.step.unsigned_abs() != 1
+        || code.type_of(counter.before.variable) != Type::I32
+        || !code.function.fits(bound, Type::I32)
+    {
+        return None;
+    }
     let (ssa, header) = (code.ssa(), code.loops()[of].header);
     let mut effects = code.body(of).filter(|&(index, instruction)| match instruction.result() {
         Some(result) => {
@@ -102,7 +113,12 @@ fn transfer(code: &Analysis<'_>, counted: &Counted) -> Option<(usize, Value, Lin
     let is_fixed = |version: Version| !code.varies(of, version.definition);
     let element = |place: Place, index: usize| {
         let is_leaf = |version| version == counter.before || is_fixed(version);
-        let sum = code.address(place, ssa.before(index), &is_leaf);
+        // An index that wraps in 32 bits moves its address by 4 GiB or more. Then either the
+        // loop's pointer is wild, or the routine's is and it leaves the work to the loop.
+        let [mut sum, offset] = [place.base, place.offset]
+            .map(|part| code.linear(part, ssa.before(index), Type::I32, &is_leaf));
+        offset.terms.iter().for_each(|&(term, factor)| sum.add(term, factor));
+        sum.constant = sum.constant.wrapping_add(offset.constant);
         let is_known =
             |&(term, _): &(Term, Value)| !matches!(term, Term::Value(version) if !is_leaf(version));
         (sum.factor(Term::Value(counter.before)) == size && sum.terms.iter().all(is_known))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::copier::Copier;
-use crate::analysis::{Analysis, Counter, Loop};
+use crate::analysis::{Analysis, Counter, Loop, Version};
 use crate::optimise::Edits;
 use crate::{Instruction, Label, Operand, Relation, Type, Value, arithmetic};
 
@@ -85,7 +85,8 @@ fn counted(code: &Analysis<'_>, of: Loop) -> Option<Counted> {
         let relation = if leaves_if_true { test.relation.negated() } else { test.relation };
         let sides = [(test.left, relation, test.right), (test.right, relation.mirrored(), test.left)];
         sides.into_iter().find_map(|(tested, relation, bound)| {
-            let counter = code.counter(of, version(tested)?)?;
+            let tested = copy_at_latch(code, of, version(tested)?).or(version(tested))?;
+let counter = code.counter(of, tested)?;
             let ty = code.type_of(counter.before.variable);
             let is_exact = is_every_turn
                 && code.is_register(counter.before.variable)
@@ -95,10 +96,25 @@ fn counted(code: &Analysis<'_>, of: Loop) -> Option<Counted> {
                 && code.function.fits(bound, test.ty)
                 && version(bound).is_none_or(|bound| !code.varies(of, bound.definition));
             let jumps_to_stay = matches!(*code.instruction(branch), Instruction::Branch { when, .. } if when != leaves_if_true);
-            let lead = if version(tested)? == counter.after { counter.step } else { 0 };
+            let lead = if tested == counter.after { counter.step } else { 0 };
             let quads = quads.clone();
             is_exact.then_some(Counted { of, quads, branch, jumps_to_stay, counter, lead, relation, bound })
         })
+    })
+}
+
+/// The counter that is a copy of `version` as a turn ends. In `t = i - 1; i = t; if t > 0`, that is `i`.
+fn copy_at_latch(code: &Analysis<'_>, of: Loop, version: Version) -> Option<Version> {
+    let (ssa, data) = (code.ssa(), &code.loops()[of]);
+    let end = ssa.leaving(data.latches.first().copied());
+    ssa.phis(data.header).map(|phi| phi.variable).find_map(|variable| {
+        let source = ssa.source(variable.into(), end)?;
+        let copy = Instruction::Copy { result: variable, value: version.variable.into() };
+        let is_same = *code.instruction(source) == copy
+            && ssa.holds(version, ssa.before(source))
+            && code.type_of(variable) == code.type_of(version.variable);
+        let copy = ssa.version(variable, end);
+        (is_same && code.counter(of, copy).is_some()).then_some(copy)
     })
 }
 

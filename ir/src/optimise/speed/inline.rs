@@ -9,7 +9,7 @@ use super::guard::guard_of;
 use super::splice::{Body, Splicer, size_of};
 use crate::analysis::{CallGraph, loop_depths};
 use crate::optimise::{Log, Pass, Run, because};
-use crate::{Call, Callee, Function, FunctionId, Instruction, Operand, Program};
+use crate::{Call, Callee, Function, FunctionId, Instruction, Operand, Program, Quad};
 
 pub(super) static PASS: Pass = Pass {
     name: "inline",
@@ -28,11 +28,11 @@ const LARGEST_CALLER: usize = 1000;
 const LARGEST_FRAME: u32 = 1024;
 
 /// A function is inlined into itself while it stays within this many quads and levels.
-const LARGEST_RECURSIVE: usize = 110;
-const MOST_LEVELS: usize = 3;
+const LARGEST_RECURSIVE: usize = 150;
+const MOST_LEVELS: usize = 6;
 
-/// One with a loop is inlined into itself once, and only up to this size.
-const LARGEST_LOOPING: usize = 32;
+/// Each copy of a loop wants registers of its own, so a function with one must be this small.
+const LARGEST_LOOPING: usize = 26;
 
 fn inline_calls(program: &mut Program, log: &mut Log) {
     let graph = CallGraph::new(program, Vec::new());
@@ -73,11 +73,9 @@ fn inline_calls(program: &mut Program, log: &mut Log) {
 fn inline_into_itself(program: &mut Program, id: FunctionId, log: &mut Log) {
     let original = program.functions[id].clone();
     let is_itself = |callee, _: &Call, _| callee == id;
-    // Each copy of a loop wants registers of its own.
-    let levels = match loop_depths(&original).iter().any(|&depth| depth > 0) {
-        true => usize::from(size_of(&original.code) <= LARGEST_LOOPING),
-        false => MOST_LEVELS,
-    };
+    let has_loop = loop_depths(&original).iter().any(|&depth| depth > 0);
+    let levels =
+        if has_loop && size_of(&original.code) > LARGEST_LOOPING { 0 } else { MOST_LEVELS };
     for _ in 0..levels {
         let code = &program.functions[id].code;
         let calls = code.iter().filter(|quad| callee_of(&quad.instruction) == Some(id)).count();
@@ -134,10 +132,14 @@ fn empty_unused(program: &mut Program, before: &CallGraph, log: &mut Log) {
     let never_called = program.functions.keys().filter(|&id| !before.reachable.contains(id));
     let after = CallGraph::new(program, never_called.collect());
     for &id in before.order.iter().filter(|&&id| !after.reachable.contains(id)) {
-        if let Some(first) = std::mem::take(&mut program.functions[id].code).first() {
-            let name = program.functions[id].name;
-            log.explain(id, first, because("nothing calls {} any more", &[name.into()]));
-        }
+        let instruction = Instruction::Fail(program.names.intern("every call has been inlined"));
+        let function = &mut program.functions[id];
+        function.code = vec![Quad::new(instruction, function.span)];
+        log.explain(
+            id,
+            &function.code[0],
+            because("nothing calls {} any more", &[function.name.into()]),
+        );
     }
 }
 

@@ -4,6 +4,7 @@
 //! their tests. `unroll` puts before a short loop another that does several turns for one test.
 //! The old loop does the turns that are left over.
 
+use super::bulk::is_transfer;
 use super::copier::Copier;
 use super::counted::{Counted, Repeater, counted_loops};
 use super::splice::size_of;
@@ -87,7 +88,11 @@ fn unroll(
         _ => matches!(quad.instruction, Instruction::Check { .. } | Instruction::Call { .. }),
     };
     let is_once = code.id == code.program.entry && code.loops()[of].depth == 1;
-    if size_of(body) > LARGEST_UNROLLED || is_once || body.iter().any(is_slow) {
+    if size_of(body) > LARGEST_UNROLLED
+        || is_once
+        || is_transfer(code, counted)
+        || body.iter().any(is_slow)
+    {
         return None;
     }
 
