@@ -10,7 +10,9 @@ use super::side::MOST_OUTPUT;
 use super::trial::{Comparison, Mismatch};
 use super::{Checker, Report, Verdict};
 use crate::program::Unit;
-use crate::{Engine, Error, Language, Level, Literals, Options, Program, RunOptions, Scheme};
+use crate::{
+    Engine, Error, Language, Level, Literals, Message, Options, Program, RunOptions, Scheme,
+};
 
 /// So many made-up inputs are run in every way.
 const MOST_INPUTS: usize = 24;
@@ -30,6 +32,10 @@ impl Checker {
         let mut comparison = Comparison::new(self, [self.program_side()], deadline);
         comparison.explore(0);
         let mut report = comparison.tally(name.clone());
+        if self.reference.language() == Language::Listing {
+            let warnings = super::warnings::find(&self.reference.code, &self.reference);
+            report.messages = Message::list(&self.reference.unit.sources, warnings);
+        }
         match self.cross(comparison.into_inputs(MOST_INPUTS), &mut report) {
             Ok(()) => report,
             Err(error) => Report::unreadable(name, error),

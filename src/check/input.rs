@@ -70,8 +70,10 @@ impl Input {
     }
 }
 
+type Setting = (Global, i64);
+
 /// Takes out the lines such as `n=5 m=2`, for a program that has free variables.
-fn split_settings(text: &[u8], program: &Program) -> Result<(Vec<(Global, i64)>, Vec<u8>), Error> {
+fn split_settings(text: &[u8], program: &Program) -> Result<(Vec<Setting>, Vec<u8>), Error> {
     let (mut settings, mut rest) = (Vec::new(), Vec::new());
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     for line in text.split_inclusive(|&byte| byte == b'\n') {

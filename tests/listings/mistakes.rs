@@ -11,6 +11,7 @@ fn each_mistake_has_its_place_and_its_words() {
         ("1: x = 1\n2: goto 7", "2:4: there is no line 7 to jump to"),
         ("1: x = 1\n1: x = 2", "2:1: line 1 is defined twice"),
         ("x = 1\ny = a + b * c", "2:1: this line is not understood"),
+        ("x = 1\n42", "2:1: this line is not understood"),
         ("x = 1\nhlat", "2:1: this line is not understood"),
         ("t1 = 1\nprintt1", "2:1: this line is not understood"),
         ("raed x\nprint x", "1:1: this line is not understood"),

@@ -108,6 +108,7 @@ fn each_call_has_its_own_locals() {
 
 #[test]
 fn ctd_has_real_operators_and_characters() {
+    prints("write 1; | print 2;", "", "12\n");
     let listing = "$t0 = (float) 7; | $t1 = $t0 /r 2; | $t2 = 1 +r $t1; | print $t2; | write 1; | writec 241; | printc 33; | * p = 4; | $t3 = * p; | print $t3; | error; | halt;";
     prints(listing, "", "4.5\n1ñ!\n4\nthe program has reported an error");
 }

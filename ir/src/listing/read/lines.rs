@@ -236,6 +236,8 @@ fn label(
 
 /// `100:`, `100.`, `100)`, `100`, `(100)` or `[100]`
 fn line_number(parser: &mut Parser<'_, '_>) -> Option<Term> {
+    // A number that is all of its line is more likely stray output.
+    let is_more = parser.tokens.len() > 1;
     let number = parser
         .count()
         .or_else(|| parser.between(["(", ")"], Parser::count))
@@ -244,8 +246,8 @@ fn line_number(parser: &mut Parser<'_, '_>) -> Option<Term> {
     if parser.between(["[", "]"], Parser::operand).is_some() {
         return None;
     }
-    parser.eat_any(&[":", ".", ")"]);
-    Some(Term::Position(number))
+    let is_marked = parser.eat_any(&[":", ".", ")"]);
+    (is_marked || is_more).then_some(Term::Position(number))
 }
 
 /// `L1:`

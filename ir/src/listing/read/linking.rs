@@ -35,6 +35,10 @@ pub(super) fn link(listing: Listing, reader: &mut Reader<'_>) -> Program {
     reader.is_ctd |= operations().any(|operation| {
         matches!(operation, Operation::WriteCharacter | Operation::PrintCharacter)
     });
+    // One that has both words must mean something different by each.
+    reader.is_ctd |= [Operation::Print, Operation::Write]
+        .iter()
+        .all(|word| operations().any(|own| own == *word));
     let functions =
         listing.functions.iter().map(|(&name, &index)| (name, FunctionId::new(index))).collect();
     let empty = Program::new(Names::default(), FunctionId::new(listing.entry));
