@@ -33,6 +33,7 @@ const MODULES: &[(&str, &str)] = files![
     "messages.js",
     "offsets.js",
     "pane.js",
+    "patch.js",
     "picture.js",
     "pointing.js",
     "server.js",

@@ -72,10 +72,12 @@ test("a bare expression can be read as a fragment", async () => {
 });
 
 test("a graph of forty blocks is legible, can be seen whole, and saves as SVG", async () => {
-  const source = "IF a < b THEN x := x + 1; FIN IF;\n".repeat(20);
+  const source = "IF a < b THEN x := x + 1; FIN IF;\n".repeat(20) + "x := x + 9;";
   await open({ source }, "tac", ["cfg", { scheme: "fallthrough" }]);
   assert.ok((await texts(".block", pane(1))).length >= 40);
   assert.ok((await pane(1).locator(".line text").first().boundingBox()).height >= 11);
+  await pointAt("x + 9");
+  await pane(1).getByText("x + 9").waitFor();
   await pane(1).getByTitle("Show the whole picture").click();
   assert.ok((await pane(1).locator(".picture svg").boundingBox()).height < 900);
   const [download] = await Promise.all([page.waitForEvent("download"), press("Save SVG")]);

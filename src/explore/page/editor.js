@@ -5,6 +5,7 @@
 
 import { element, fill, scrollTo, textField } from "./dom.js";
 import { firstAtLeast, search } from "./offsets.js";
+import { patch } from "./patch.js";
 
 /** @typedef {import("./syntax.js").Colour} Colour */
 
@@ -15,9 +16,8 @@ export class Editor {
   /** @type {Colour[]} */
   #colours = [];
   #text = "";
-  /** The text nodes of the copy, and the offset just after each. */
-  #nodes = /** @type {Text[]} */ ([]);
-  #ends = /** @type {number[]} */ ([]);
+  /** The offset just after each line, with its end. @type {number[]} */
+  #ends = [];
 
   /**
    * @param {string} label
@@ -62,24 +62,25 @@ export class Editor {
 
   /** @param {Colour[]} colours In order, and with no overlap. */
   colour(colours) {
-    [this.#colours, this.#nodes, this.#ends] = [colours, [], []];
-    // The last space gives an empty last line its height, and the end of the text a box.
-    const text = `${this.#text} `;
-    const upTo = (/** @type {number} */ end) => {
-      const node = new Text(text.slice(this.#ends.at(-1) ?? 0, end));
-      this.#nodes.push(node);
-      this.#ends.push(end);
-      return node;
-    };
-    const pieces = colours.flatMap(({ start, end, kind }) => [
-      upTo(start),
-      element("span", kind, upTo(end)),
-    ]);
-    fill(this.#copy, [...pieces, upTo(text.length)]);
-    const numbers = text
-      .split("\n")
-      .map((_, index) => index + 1)
-      .join("\n");
+    [this.#colours, this.#ends] = [colours, []];
+    const copy = element("pre");
+    let [at, next] = [0, 0];
+    for (const line of this.#text.split("\n")) {
+      const [row, end] = [element("div"), at + line.length];
+      const upTo = (/** @type {number} */ stop) =>
+        this.#text.slice(at, (at = Math.max(at, Math.min(stop, end))));
+      for (; colours[next]?.start < end; next++) {
+        const colour = colours[next];
+        row.append(upTo(colour.start), element("span", colour.kind, upTo(colour.end)));
+        if (colour.end > end) break;
+      }
+      // The space gives an empty line its height, and the end of any line a box.
+      row.append(`${upTo(end)} `);
+      copy.append(row);
+      this.#ends.push(++at);
+    }
+    patch(this.#copy, copy);
+    const numbers = this.#ends.map((_, index) => index + 1).join("\n");
     if (this.#gutter.textContent !== numbers) this.#gutter.textContent = numbers;
   }
 
@@ -146,11 +147,14 @@ export class Editor {
    */
   #boxAt(offset) {
     offset = Math.min(offset, this.#text.length);
-    const index = firstAtLeast(this.#ends, offset + 1);
-    const [node, range] = [this.#nodes[index], new Range()];
-    const within = offset - (this.#ends[index] - node.length);
-    range.setStart(node, within);
-    range.setEnd(node, within + 1);
+    const row = firstAtLeast(this.#ends, offset + 1);
+    const texts = document.createTreeWalker(this.#copy.children[row], NodeFilter.SHOW_TEXT);
+    let within = offset - (this.#ends[row - 1] ?? 0);
+    const length = () => texts.currentNode.nodeValue?.length ?? 0;
+    while (texts.nextNode() && within >= length()) within -= length();
+    const range = new Range();
+    range.setStart(texts.currentNode, within);
+    range.setEnd(texts.currentNode, within + 1);
     const { x, y, width, height } = range.getClientRects()[0] ?? new DOMRect();
     const line = parseFloat(getComputedStyle(this.#copy).lineHeight);
     return new DOMRect(x, y - (line - height) / 2, width, line);

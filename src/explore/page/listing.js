@@ -3,6 +3,7 @@
 import { drawArrows } from "./arrows.js";
 import { element, fill, scrollTo } from "./dom.js";
 import { findJumps } from "./jumps.js";
+import { patch } from "./patch.js";
 import { Surface, mark } from "./pointing.js";
 import { appendColoured } from "./syntax.js";
 
@@ -12,7 +13,7 @@ const GROUP = 32;
 const MARK_WIDTH = 16;
 
 export class Listing {
-  /** @type {HTMLElement[]} */
+  /** @type {Element[]} */
   rows = [];
 
   /** @param {string} label */
@@ -27,20 +28,21 @@ export class Listing {
    */
   show(lines, stage = "tac") {
     const jumps = findJumps(lines, stage);
-    this.rows = lines.map(row);
+    const made = lines.map(row);
     for (const { from, exit } of jumps) {
       // The mark is drawn by the style sheet, so that it is no part of a selection.
-      if (exit !== "always") this.rows[from].append(element("span", `exit ${exit}`));
+      if (exit !== "always") made[from].append(element("span", `exit ${exit}`));
     }
     const width = lines.reduce((most, { text }) => Math.max(most, text.length), 0);
     const rows = element("div", { class: "rows", style: `min-width:${width + MARK_WIDTH}ch` });
     for (let first = 0; first < lines.length; first += GROUP) {
-      const group = this.rows.slice(first, first + GROUP);
+      const group = made.slice(first, first + GROUP);
       rows.append(element("div", { style: `height:${group.length}lh` }, ...group));
     }
     const arrows = jumps.flatMap(({ to, ...jump }) => (to === undefined ? [] : { to, ...jump }));
     const margin = arrows.length > 0 && drawArrows(arrows, lines);
-    fill(this.element, [lines.length > 0 && element("div", "", margin, rows)]);
+    patch(this.element, element("div", "", element("div", "", margin, rows)));
+    this.rows = [...this.element.querySelectorAll(".row")];
     this.surface.refresh();
   }
 

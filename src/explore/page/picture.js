@@ -1,6 +1,7 @@
 // A tree, DAG or flow graph that can be zoomed and dragged.
 
 import { element, iconButton, scrollTo } from "./dom.js";
+import { patch } from "./patch.js";
 import { Surface } from "./pointing.js";
 
 /** Scales are relative to the page's font. A large graph scrolls before it gets too small to read. */
@@ -11,6 +12,8 @@ const ZOOM_STEP = 1.25;
 const EM = 13;
 /** In pixels. A shorter drag is a click. */
 const SHORTEST_DRAG = 4;
+/** In a picture's units: how far beyond the frame its text is drawn, ready for scrolling. */
+const REACH = 300;
 
 export class Picture {
   #frame = element("div", { class: "picture code", role: "group", "aria-label": "Picture" });
@@ -19,6 +22,8 @@ export class Picture {
   #drawing = null;
   /** Null until the user zooms. @type {number | null} */
   #scale = null;
+  /** The part that is in the frame, in the picture's units. */
+  #inSight = new DOMRect();
 
   constructor() {
     const zoom = element(
@@ -29,6 +34,8 @@ export class Picture {
       iconButton("add", "Zoom in", () => this.#zoomBy(ZOOM_STEP)),
     );
     this.element = element("div", "stack", this.#frame, zoom);
+    this.#frame.addEventListener("scroll", () => this.#look());
+    new ResizeObserver(() => this.#look()).observe(this.#frame);
     this.#frame.addEventListener("pointerdown", (event) => this.#drag(event));
     this.#frame.addEventListener("wheel", (event) => {
       if (!event.ctrlKey) return;
@@ -40,14 +47,28 @@ export class Picture {
   /** @param {string} svg */
   show(svg) {
     const isNew = !this.#drawing;
-    const parsed = new DOMParser().parseFromString(svg, "image/svg+xml");
-    this.#drawing = parsed.querySelector("svg");
-    this.#frame.replaceChildren(parsed.documentElement);
+    // The compiler has escaped every text in it.
+    const parsed = Object.assign(element("template"), { innerHTML: svg.trim() }).content;
+    hideFarText(parsed, this.#inSight);
+    // The width is set again below, and an unequal style would have the whole picture laid out.
+    parsed.firstElementChild?.setAttribute("style", this.#drawing?.style.cssText ?? "");
+    patch(this.#frame, parsed);
+    this.#drawing = this.#frame.querySelector("svg");
     this.#resize();
     this.#surface.refresh();
     // The root of a wide tree is far from the left edge.
     const first = (isNew || this.#frame.scrollTop === 0) && this.#drawing?.querySelector(".node");
     if (first) scrollTo(this.#frame, first.getBoundingClientRect());
+    this.#look();
+  }
+
+  #look() {
+    const toPicture = this.#drawing?.getScreenCTM()?.inverse();
+    if (!toPicture) return;
+    const { x, y, width, height } = this.#frame.getBoundingClientRect();
+    const { a: scale, e: left, f: top } = toPicture;
+    this.#inSight = new DOMRect(left + x * scale, top + y * scale, width * scale, height * scale);
+    hideFarText(this.#frame, this.#inSight);
   }
 
   #resize() {
@@ -70,6 +91,7 @@ export class Picture {
     this.#resize();
     frame.scrollLeft = across * frame.scrollWidth - frame.clientWidth / 2;
     frame.scrollTop = down * frame.scrollHeight - frame.clientHeight / 2;
+    this.#look();
   }
 
   #toggleWhole() {
@@ -82,6 +104,7 @@ export class Picture {
     if (Math.abs(factor - 1) > 0.01) return this.#zoomBy(factor);
     this.#scale = null;
     this.#resize();
+    this.#look();
   }
 
   /** @param {PointerEvent} down */
@@ -98,5 +121,24 @@ export class Picture {
       frame.setPointerCapture(pointerId);
       frame.scrollTo(left - clientX, top - clientY);
     };
+  }
+}
+
+/**
+ * Laying out text is most of what a large picture costs, so far nodes keep only their place.
+ * @param {ParentNode} picture
+ * @param {DOMRect} sight
+ */
+function hideFarText(picture, sight) {
+  for (const part of picture.querySelectorAll("svg > g")) {
+    const shift = /** @type {SVGGElement} */ (part).transform.baseVal[0].matrix.e;
+    for (const box of part.querySelectorAll(".box")) {
+      const [x, y, width, height] = ["x", "y", "width", "height"].map((name) =>
+        Number(box.getAttribute(name)),
+      );
+      const across = Math.max(sight.left - (shift + x + width), shift + x - sight.right);
+      const down = Math.max(sight.top - (y + height), y - sight.bottom);
+      box.parentElement?.classList.toggle("far", Math.max(across, down) > REACH);
+    }
   }
 }

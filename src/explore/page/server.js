@@ -2,6 +2,7 @@
 
 import { boot } from "./boot.js";
 
+const SLOW_MILLISECONDS = 400;
 const NO_SERVER = "The server does not answer. Start `tercet explore` again: nothing here is lost.";
 
 /**
@@ -30,6 +31,7 @@ export class Channel {
     if (this.#isWaiting) return;
     this.#isWaiting = true;
     this.#owner.ariaBusy = "true";
+    const timer = setTimeout(() => this.#owner.classList.add("slow"), SLOW_MILLISECONDS);
     try {
       for (let sent = ""; sent !== this.#asked;) {
         sent = this.#asked;
@@ -37,6 +39,8 @@ export class Channel {
         this.#receive(answer, JSON.parse(sent));
       }
     } finally {
+      clearTimeout(timer);
+      this.#owner.classList.remove("slow");
       this.#isWaiting = false;
       this.#owner.ariaBusy = "false";
     }
