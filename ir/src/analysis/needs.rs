@@ -1,6 +1,6 @@
 //! Which definitions matter: those whose values reach something that the program is seen to do.
 
-use cranelift_entity::EntitySet;
+use cranelift_entity::{EntityRef, EntitySet};
 
 use super::{Analysis, Definition, Regions, Site, Time};
 use crate::flow::Block;
@@ -20,6 +20,7 @@ pub fn needed(
     let mut search = Search {
         code,
         needed: EntitySet::with_capacity(ssa.definition_count()),
+        passed: Definition::new(ssa.definition_count()),
         pending: Vec::new(),
     };
     let has_followed = search.hidden_reads();
@@ -34,13 +35,14 @@ pub fn needed(
             search.operands(index);
         }
     }
-    while let Some(definition) = search.pending.pop() {
-        match (ssa[definition], ssa.home(definition)) {
-            (Site::Quad(index), _) => search.operands(index as usize),
-            (Site::Phi(variable), Some(block)) => {
-                code.arrivals(block).for_each(|from| search.read(variable, ssa.leaving(from)))
-            }
-            _ => {}
+    // Going backwards meets most definitions after their readers, and reads the code in order.
+    for definition in (0..ssa.definition_count()).rev().map(Definition::new) {
+        search.passed = definition;
+        if search.needed.contains(definition) {
+            search.follow(definition);
+        }
+        while let Some(late) = search.pending.pop() {
+            search.follow(late);
         }
     }
     search.needed
@@ -49,13 +51,26 @@ pub fn needed(
 struct Search<'a> {
     code: &'a Analysis<'a>,
     needed: EntitySet<Definition>,
+    /// The sweep has got back to here. A later definition that turns out to be needed is pending.
+    passed: Definition,
     pending: Vec<Definition>,
 }
 
 impl Search<'_> {
     fn need(&mut self, definition: Definition) {
-        if self.needed.insert(definition) {
+        if self.needed.insert(definition) && definition > self.passed {
             self.pending.push(definition);
+        }
+    }
+
+    fn follow(&mut self, definition: Definition) {
+        let (code, ssa) = (self.code, self.code.ssa());
+        match (ssa[definition], ssa.home(definition)) {
+            (Site::Quad(index), _) => self.operands(index as usize),
+            (Site::Phi(variable), Some(block)) => {
+                code.arrivals(block).for_each(|from| self.read(variable, ssa.leaving(from)))
+            }
+            _ => {}
         }
     }
 

@@ -65,8 +65,9 @@ struct Single {
     times: Range<Time>,
 }
 
-/// What a quad's first operands hold. Most questions are about those, and these are read in order.
-type Reads = [(PackedOption<Variable>, Definition); 2];
+/// What the first few variables hold that a quad names, or that the next phis read. Most questions
+/// are about those, and a table in the order of the code is far kinder to the cache than a search.
+type Reads = [(PackedOption<Variable>, Definition); 3];
 
 pub struct Ssa {
     definitions: PrimaryMap<Definition, (Site, Block)>,
@@ -197,15 +198,10 @@ impl Ssa {
             self.blocks[block].phis = first_phi..self.definitions.len() as u32;
             for (index, instruction) in code.block(block) {
                 let (time, after) = (self.quads[index].0, self.quads[index].0.next());
-                let mut reads = self.reads[time.0 as usize].iter_mut();
-                instruction.for_each_operand(|operand| {
-                    if let Some(read) =
-                        operand.variable().filter(|&read| self.singles[read].is_none())
-                        && let Some(entry) = reads.next()
-                    {
-                        *entry = (read.into(), variables.current(read));
-                    }
-                });
+                let mut note = noter(&mut self.reads[time.0 as usize], &self.singles, &variables);
+                instruction
+                    .for_each_operand(|operand| operand.variable().into_iter().for_each(&mut note));
+                instruction.result().into_iter().for_each(note);
                 write(
                     &mut self.definitions,
                     Site::Write(index as u32),
@@ -222,6 +218,9 @@ impl Ssa {
                     }
                 }
             }
+            let phis = code.graph().blocks[block].successors.iter().flat_map(|&to| &joins.phis[to]);
+            let reads = &mut self.reads[self.blocks[block].end.0 as usize];
+            phis.take(reads.len()).copied().for_each(noter(reads, &self.singles, &variables));
         }
         self.variables = variables.finish(code.function.variables.len());
         self.memory = memory.finish(Regions::COUNT);
@@ -343,6 +342,22 @@ impl<'a> Analysis<'a> {
     pub fn arrivals(&self, block: Block) -> impl Iterator<Item = Option<Block>> + use<'a> {
         let start = (block == FlowGraph::ENTRY).then_some(None);
         start.into_iter().chain(self.dominators().predecessors(self.graph(), block).map(Some))
+    }
+}
+
+/// Gives a function that adds a variable to `reads`, if there is room and it is not a single one.
+fn noter(
+    reads: &mut Reads,
+    singles: &SecondaryMap<Variable, Option<Single>>,
+    recorder: &Recorder<Variable, Definition>,
+) -> impl FnMut(Variable) {
+    let mut entries = reads.iter_mut();
+    move |variable| {
+        if singles[variable].is_none()
+            && let Some(entry) = entries.next()
+        {
+            *entry = (variable.into(), recorder.current(variable));
+        }
     }
 }
 
