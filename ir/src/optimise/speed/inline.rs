@@ -28,11 +28,11 @@ const LARGEST_CALLER: usize = 1000;
 const LARGEST_FRAME: u32 = 1024;
 
 /// A function is inlined into itself while it stays within this many quads and levels.
-const LARGEST_RECURSIVE: usize = 150;
+const LARGEST_RECURSIVE: usize = 180;
 const MOST_LEVELS: usize = 6;
 
 /// Each copy of a loop wants registers of its own, so a function with one must be this small.
-const LARGEST_LOOPING: usize = 26;
+const LARGEST_LOOPING: usize = 30;
 
 fn inline_calls(program: &mut Program, log: &mut Log) {
     let graph = CallGraph::new(program, Vec::new());
