@@ -31,6 +31,9 @@ pub(super) static PASS: Pass = Pass {
 const MOST_WORK: usize = 5;
 const MOST_SELECTIONS: usize = 2;
 
+/// How far into a block a load is looked for.
+const LOOKAHEAD: usize = 16;
+
 /// The quads that run on one side of a branch, and the block where that side ends.
 struct Arm {
     quads: Range<usize>,
@@ -57,8 +60,11 @@ fn convert_branches(code: &Analysis<'_>, edits: &mut Edits<'_>) {
         selected.sort();
         selected.dedup();
         let work = quads().filter(|quad| !matches!(quad, Instruction::Copy { .. })).count();
-        let is_search =
-            work == 0 && selected.iter().any(|&variable| steers_load(code, block, variable));
+        // In a search for the place of a maximum, or on the way down a heap, the result says what
+        // to load next. A guess lets that load start early, and a selection would make it wait.
+        let steers = |block| selected.iter().any(|&variable| steers_load(code, block, variable));
+        let loads = || code.block(block).any(|(_, quad)| matches!(quad, Instruction::Load { .. }));
+        let is_search = (work == 0 && steers(block)) || (loads() && steers(arms[0].end));
         if work <= MOST_WORK && (1..=MOST_SELECTIONS).contains(&selected.len()) && !is_search {
             convert(code, edits, index, (when, test), &arms, &exposed);
         }
@@ -103,11 +109,10 @@ fn is_cheap(code: &Analysis<'_>, instruction: &Instruction) -> bool {
     !is_slow && code.is_pure(instruction) && instruction.result().is_some_and(suits)
 }
 
-/// Whether the block loads from an address computed from `variable`, as in a search for the
-/// place of a maximum. Such a branch is easy to guess, and a selection would wait for each load.
+/// Whether the block soon loads from an address computed from `variable`.
 fn steers_load(code: &Analysis<'_>, block: Block, variable: Variable) -> bool {
     let mut derived = SmallVec::<[Variable; 8]>::from_slice(&[variable]);
-    code.block(block).any(|(_, instruction)| {
+    code.block(block).take(LOOKAHEAD).any(|(_, instruction)| {
         let mut depends = false;
         instruction.for_each_operand(|operand| {
             depends |= operand.variable().is_some_and(|read| derived.contains(&read));
