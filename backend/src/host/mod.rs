@@ -23,7 +23,7 @@ use std::sync::atomic::AtomicBool;
 use std::{mem, ptr, thread};
 
 use tercet_ir::{RunError, Type};
-use tercet_runtime::{Fault, Machine, Stop, from_real};
+use tercet_runtime::{Fault, MAXIMUM_CALL_DEPTH, Machine, Stop, from_real};
 
 use crate::compile::{Compiler, Object};
 use crate::link::Executable;
@@ -198,6 +198,8 @@ impl Run<'_> {
         let mut site = Some(site);
         loop {
             if let Some((function, index)) = site.and_then(Site::position) {
+                // Of a chain longer than any on the interpreter, only the two ends are kept.
+                error.places.truncate(MAXIMUM_CALL_DEPTH);
                 let quad = &program.functions[function].code[index];
                 error.add_place(program, function, quad.span, quad.inlining);
             }
