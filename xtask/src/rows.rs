@@ -105,7 +105,7 @@ impl Bench<'_> {
     fn hot_loop(&self, title: &str, name: &str, size: u32) -> Result<Row> {
         let input = self.save("input", &size.to_string())?;
         let gcc = self.gcc(&format!("{name}.c"), &input)?;
-        let costs = self.compare([gcc, self.run(&format!("{name}.ctl"), &input)])?;
+        let costs = self.compare([gcc, self.run(format!("{name}.ctl"), &input)])?;
         Ok(Row { work: format!("{title} in `ctl`"), against: "`gcc -O2`", costs, goal: 1.5 })
     }
 
