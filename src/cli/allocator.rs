@@ -1,4 +1,5 @@
-//! Turns a lack of memory into a message. Rust's own answer is to abort, which is a signal.
+//! The system's allocator, with two changes. A lack of memory is a message, where Rust's own
+//! answer is to abort, which is a signal. And a large program gets huge pages.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::{self, Write};
@@ -27,7 +28,12 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        granted(unsafe { System.realloc(block, layout, size) })
+        let block = granted(unsafe { System.realloc(block, layout, size) });
+        #[cfg(target_os = "linux")]
+        if size >= LARGE {
+            prefer_huge_pages(block, size);
+        }
+        block
     }
 
     #[inline]
@@ -47,4 +53,17 @@ fn granted(block: *mut u8) -> *mut u8 {
 fn out_of_memory() -> ! {
     _ = io::stderr().write_all(b"error: the program is too large for the memory available\n");
     std::process::exit(STATUS_OF_MISTAKES)
+}
+
+/// An array that has grown to this many bytes will soon be filled, a page fault at a time.
+#[cfg(target_os = "linux")]
+const LARGE: usize = 4 << 20;
+
+/// The advice covers the block's whole mapping, because a split one could not be grown in place.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(block: *mut u8, size: usize) {
+    const PAGE: usize = 4096;
+    let before = block.addr() % PAGE;
+    // SAFETY: this advice changes nothing that any page holds, and a refusal does no harm.
+    unsafe { libc::madvise(block.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE) };
 }

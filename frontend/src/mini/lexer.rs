@@ -11,7 +11,6 @@ use crate::parsing::{Token, TokenKind};
 macro_rules! kinds {
     (keywords { $($keyword:ident $word:literal)* } signs { $($sign:ident $text:literal)* }) => {
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-        #[logos(skip r"[ \t\n\r\x0b\x0c]+")]
         // A token with no padding is copied faster.
         #[repr(u32)]
         pub enum Kind {
@@ -134,8 +133,13 @@ impl Iterator for Lexer<'_> {
     #[inline(always)]
     fn next(&mut self) -> Option<Token<Kind>> {
         loop {
+            // Skipping blanks here saves the automaton a start and a stop for each token.
+            let is_blank = |byte: &u8| matches!(byte, b' ' | b'\t'..=b'\r');
+            self.inner.bump(self.inner.remainder().bytes().take_while(is_blank).count());
             let kind = self.inner.next()?.unwrap_or(Kind::Stray);
-            if let Some(length) = self.comment(kind) {
+            if matches!(kind, Kind::Star | Kind::OpenBrace)
+                && let Some(length) = self.comment(kind)
+            {
                 self.inner.bump(length);
                 continue;
             }
