@@ -210,6 +210,9 @@ impl Program {
                 "with an exercise's sizes a program can be shown, but not run",
             ));
         }
+        if let Some(obstacle) = &self.code.obstacle {
+            return Err(Error::Mistakes(vec![Message::new(&self.unit.sources, obstacle.clone())]));
+        }
         // In C an expression such as `x = 3` or `f()` is worth running for its effects.
         if self.code.is_bare_value && self.language().has_free_variables() {
             let help = "to see its value, put WRITE before it or assign it to a name";

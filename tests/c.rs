@@ -212,7 +212,7 @@ fn functions_without_a_main_are_shown_and_do_not_run() {
     let path = save("partial.c", "int g(int);\nint f(int n) { return g(n) + 1; }\n");
     assert!(tercet(&["show", "tac", &path], "").stdout.contains("t1 = call g, 1"));
     let run = tercet(&["run", &path], "");
-    assert!(run.status != 0 && run.stderr.contains("there is no function `main`"));
+    assert!(run.status == 1 && run.stderr.contains("there is no function `main`"));
 }
 
 #[test]

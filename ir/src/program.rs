@@ -4,7 +4,7 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{Instruction, Name, Names, Operand, Quad, Span, Type};
+use crate::{Diagnostic, Instruction, Name, Names, Operand, Quad, Span, Type};
 
 macro_rules! index_types {
     ($($(#[$attribute:meta])* $name:ident $prefix:literal;)*) => {$(
@@ -41,6 +41,8 @@ pub struct Program {
     pub is_bare_value: bool,
     /// Whether the source declares nothing, so that a variable read before it is set is an input.
     pub has_free_variables: bool,
+    /// Why it can be shown but not run, as with C that has no `main`.
+    pub obstacle: Option<Diagnostic>,
     pub inlinings: PrimaryMap<Inlining, InliningData>,
     /// Literals whose spelling is not their value's, such as `007`, by their place.
     pub spellings: FxHashMap<Span, Name>,
@@ -154,6 +156,7 @@ impl Program {
             entry,
             is_bare_value: false,
             has_free_variables: true,
+            obstacle: None,
             inlinings: PrimaryMap::new(),
             spellings: FxHashMap::default(),
         }

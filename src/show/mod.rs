@@ -65,9 +65,10 @@ impl Program {
             }
             self.write(stage, format, writer)?;
         }
-        Ok(if is_json {
-            writeln!(writer, "]}}")?
-        })
+        if is_json {
+            writeln!(writer, "]}}")?;
+        }
+        Ok(())
     }
 }
 

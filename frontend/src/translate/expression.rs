@@ -11,6 +11,9 @@ use super::place::Location;
 use crate::deep;
 use crate::tree::{Call, Callee, Expression, ExpressionKind};
 
+/// With more arguments than this that may write, an earlier variable is copied in any case.
+const MOST_WRITERS: usize = 16;
+
 impl Translator<'_> {
     #[inline]
     pub(super) fn value(&mut self, expression: Expression) -> Operand {
@@ -200,7 +203,7 @@ impl Translator<'_> {
                 Operand::ZERO
             }
             ExpressionKind::Call(ref call) => {
-                let (callee, arguments) = self.prepare_call(call);
+                let (callee, arguments) = self.prepare_call(call, span);
                 if is_used && ty != Type::Void {
                     return self.code.compute(ty, span, |result| {
                         Instruction::call(Some(result), callee, arguments)
@@ -243,7 +246,7 @@ impl Translator<'_> {
             (location, &self.tree[value].kind)
             && matches!(call.callee, Callee::Routine(routine) if *routine == tercet_runtime::library::basic::READ)
         {
-            let (callee, arguments) = self.prepare_call(call);
+            let (callee, arguments) = self.prepare_call(call, span);
             self.code
                 .emit(Instruction::call(Some(variable), callee, arguments), self.tree[value].span);
             return variable.into();
@@ -310,7 +313,7 @@ impl Translator<'_> {
     }
 
     /// Evaluates the callee and the arguments.
-    fn prepare_call(&mut self, call: &Call) -> (ir::Callee, Vec<Operand>) {
+    fn prepare_call(&mut self, call: &Call, span: Span) -> (ir::Callee, Vec<Operand>) {
         let writers: Vec<_> = call
             .arguments
             .iter()
@@ -319,7 +322,13 @@ impl Translator<'_> {
             .collect();
         let protect = |this: &mut Self, value, from: usize| {
             let later = &writers[writers.partition_point(|&(index, _)| index < from)..];
-            later.iter().fold(value, |value, &(_, &argument)| this.protect(value, argument))
+            match later {
+                // Looking through them all, for every argument, would be quadratic.
+                _ if later.len() > MOST_WRITERS => this.code.freeze(value, span),
+                _ => {
+                    later.iter().fold(value, |value, &(_, &argument)| this.protect(value, argument))
+                }
+            }
         };
         let callee = match call.callee {
             Callee::Function(function) => ir::Callee::Function(function),

@@ -78,6 +78,7 @@ impl Translation {
         let mut program = Program::new(tree.names.clone(), tree.entry);
         program.globals = tree.globals.clone();
         program.spellings = tree.spellings.clone();
+        program.obstacle = tree.obstacle.clone();
         program.is_bare_value = tree.bare_value.is_some();
         let mut positions = SecondaryMap::with_default(FunctionId::new(0));
         for (id, body) in tree.defined_functions() {

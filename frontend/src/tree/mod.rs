@@ -23,7 +23,7 @@ pub(crate) use piece::{Cutter, Piece};
 use rustc_hash::FxHashMap;
 pub use statement::*;
 pub use symbol::*;
-use tercet_ir::{FunctionId, Global, GlobalData, Name, Names, Span, Type};
+use tercet_ir::{Diagnostic, FunctionId, Global, GlobalData, Name, Names, Span, Type};
 
 use crate::{Language, Options};
 
@@ -48,6 +48,8 @@ pub struct Tree {
     pub spellings: FxHashMap<Span, Name>,
     /// The whole of a fragment that is a bare expression. The entry's body then only prepares it.
     pub bare_value: Option<Expression>,
+    /// Why the program can be shown but not run.
+    pub obstacle: Option<Diagnostic>,
     /// The entries of the display that are in use, by level.
     pub displays: FxHashMap<u32, Global>,
     /// [`Counted::BAD_STEP`], for the translator, which adds no names.
@@ -82,6 +84,7 @@ impl Tree {
             targets: PrimaryMap::new(),
             spellings: FxHashMap::default(),
             bare_value: None,
+            obstacle: None,
             expressions: PrimaryMap::new(),
             statements: PrimaryMap::new(),
             literals: FxHashMap::default(),

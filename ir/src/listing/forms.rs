@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt::Write as _;
-use std::io;
+use std::sync::mpsc;
+use std::{io, thread};
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use smallvec::SmallVec;
@@ -27,6 +28,11 @@ pub enum Form {
 
 /// How much text is gathered before it is handed to the writer.
 const CHUNK: usize = 32 << 10;
+
+/// From this many quads on, a function is worth a second thread, which takes a batch at a time.
+const LONG_FUNCTION: usize = 4 * BATCH;
+const BATCH: usize = 3000;
+const MOST_WAITING_BATCHES: usize = 8;
 
 /// Writes the statements as text.
 pub fn write_listing(
@@ -56,7 +62,13 @@ fn write_statements(
         }
         let mut number = printer.first_number;
         printer.write_opening(&mut number, &mut out);
-        for quad in &printer.function.code {
+        let mut code = &printer.function.code[..];
+        // A numbered line depends on all those before it.
+        if code.len() >= LONG_FUNCTION && style.first_number.is_none() {
+            writer.write_all(std::mem::take(&mut out).as_bytes())?;
+            write_in_parallel(&printer, std::mem::take(&mut code), writer)?;
+        }
+        for quad in code {
             printer.write_quad(quad, &mut number, &mut out);
             if out.len() >= CHUNK {
                 writer.write_all(out.as_bytes())?;
@@ -66,6 +78,29 @@ fn write_statements(
         printer.write_closing(&mut number, &mut out);
     }
     writer.write_all(out.as_bytes())
+}
+
+/// A second thread formats every other batch of quads. If none can be started, this one does.
+fn write_in_parallel(
+    printer: &Printer<'_>,
+    code: &[Quad],
+    writer: &mut dyn io::Write,
+) -> io::Result<()> {
+    let format = |batch: &[Quad]| {
+        let mut out = String::with_capacity(2 * CHUNK);
+        batch.iter().for_each(|quad| printer.write_quad(quad, &mut 0, &mut out));
+        out
+    };
+    thread::scope(|scope| {
+        let (sender, formatted) = mpsc::sync_channel(MOST_WAITING_BATCHES);
+        let mut odd_batches = code.chunks(BATCH).skip(1).step_by(2);
+        let help = move || odd_batches.try_for_each(|batch| sender.send(format(batch)));
+        _ = thread::Builder::new().spawn_scoped(scope, help);
+        code.chunks(BATCH).enumerate().try_for_each(|(index, batch)| {
+            let ready = if index % 2 == 1 { formatted.recv().ok() } else { None };
+            writer.write_all(ready.unwrap_or_else(|| format(batch)).as_bytes())
+        })
+    })
 }
 
 /// As JSON, a line of code has the indices of its `function` and `quad`. A jump also has the

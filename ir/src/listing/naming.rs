@@ -86,7 +86,8 @@ impl<'a> Naming<'a> {
             used_globals.filter_map(|data| data.name.expand()).collect();
         let mut last_suffixes = FxHashMap::default();
         let (mut last_temporary, mut last_label) = (0, 0);
-        let mut variable_numbers = SecondaryMap::with_capacity(function.variables.len());
+        let mut variable_numbers = SecondaryMap::new();
+        variable_numbers.resize(function.variables.len());
         for (variable, data) in &function.variables {
             variable_numbers[variable] = match (data.home, data.name.expand()) {
                 (Home::Global(global), _) => space.global_suffixes[global],
@@ -99,7 +100,8 @@ impl<'a> Naming<'a> {
             };
         }
         last_suffixes.clear();
-        let mut label_numbers = SecondaryMap::with_capacity(function.labels.len());
+        let mut label_numbers = SecondaryMap::new();
+        label_numbers.resize(function.labels.len());
         for (label, data) in function.labels.iter().filter(|(_, data)| !data.is_unneeded) {
             label_numbers[label] = match data.name.expand() {
                 Some(name) => next_suffix(program, name, &mut last_suffixes, None),

@@ -344,7 +344,7 @@ impl Checker {
         calls.into_iter().for_each(|call| _ = self.settle_call(call));
         if self.tree.functions[entry].body.is_none() {
             const NO_MAIN: &str = "there is no function `main`, so the program cannot run";
-            self.warn(end, NO_MAIN);
+            self.tree.obstacle = Some(tercet_ir::Diagnostic::error(end, NO_MAIN));
             self.fail(entry, NO_MAIN, end);
         }
         self.prepare_entry(calls_main);
