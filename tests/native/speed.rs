@@ -63,6 +63,16 @@ fn runaway_recursion_is_an_error_even_as_a_loop() {
 }
 
 #[test]
+fn a_falling_argument_ends_the_loop_where_it_turns_negative() {
+    let towers =
+        "int f(int n, int a, int b) { return n == -3 ? a : f(n - 1, b, a + 1) + f(n - 1, a, b); }";
+    check(towers, "f(n, 1, 5)", TAIL, &[-3, -2, 0, 1, 9]);
+    let runaway = "int f(int n) { return n == 5 ? 1 : f(5) + f(n - 1); }";
+    assert_eq!(check(runaway, "f(n)", TAIL, &[9]), "5");
+    assert_eq!(natively(runaway, "f(n)", "4"), TOO_DEEP);
+}
+
+#[test]
 fn recursion_goes_deep_and_then_is_an_error() {
     let walk = "int f(int n) { int a[4] = {n}; return n == 0 ? 0 : f(n - 1) - a[n & 3]; }";
     assert_eq!(check(walk, "f(n)", "takes its place", &[100_000]), "-1250050000");

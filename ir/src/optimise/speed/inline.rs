@@ -4,12 +4,14 @@
 //! A small recursive function is also inlined into itself, which leaves a fraction of its calls.
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashSet;
 
 use super::guard::guard_of;
 use super::splice::{Body, Splicer, size_of};
-use crate::analysis::{CallGraph, loop_depths};
+use crate::analysis::{CallGraph, Dominators, Loops, loop_depths};
+use crate::flow::FlowGraph;
 use crate::optimise::{Log, Pass, Run, because};
-use crate::{Call, Callee, Function, FunctionId, Instruction, Operand, Program, Quad};
+use crate::{Callee, Function, FunctionId, Instruction, Program, Quad, Span};
 
 pub(super) static PASS: Pass = Pass {
     name: "inline",
@@ -43,14 +45,17 @@ fn inline_calls(program: &mut Program, log: &mut Log) {
     let mut sizes = SecondaryMap::with_default(usize::MAX);
     for &id in &graph.order {
         let is_hot = graph.hot.contains(id);
-        let choose = |callee: FunctionId, call: &Call, is_in_loop: bool| {
+        let choose = |quad: &Quad, is_in_loop: bool| {
+            let Some(callee) = callee_of(&quad.instruction) else { return false };
+            let mut passes_constant = false;
+            quad.instruction
+                .for_each_operand(|argument| passes_constant |= argument.variable().is_none());
             let is_only = call_counts[callee] == 1 && !graph.pointed_to.contains(callee);
-            let is_known = |argument: &Operand| argument.variable().is_none();
             let largest = match (is_hot || is_in_loop, is_only) {
                 (true, true) => LARGEST_WHEN_ONLY,
                 (true, false) => LARGEST_WHEN_HOT,
                 // A call costs nothing here, but the callee's loops gain from what is passed.
-                (false, true) if call.arguments.iter().any(is_known) => LARGEST_WHEN_ONLY,
+                (false, true) if passes_constant => LARGEST_WHEN_ONLY,
                 (false, _) => LARGEST_ANYWHERE,
             };
             sizes[callee] <= largest
@@ -72,13 +77,23 @@ fn inline_calls(program: &mut Program, log: &mut Log) {
 
 fn inline_into_itself(program: &mut Program, id: FunctionId, log: &mut Log) {
     let original = program.functions[id].clone();
-    let is_itself = |callee, _: &Call, _| callee == id;
-    let has_loop = loop_depths(&original).iter().any(|&depth| depth > 0);
-    let levels =
-        if has_loop && size_of(&original.code) > LARGEST_LOOPING { 0 } else { MOST_LEVELS };
-    for _ in 0..levels {
+    let graph = FlowGraph::new(&original);
+    let loops = Loops::new(&graph, &Dominators::new(&graph));
+    // Where there is a loop, a call outside it is the rare one. Copies of a call keep its span.
+    let blocks = graph
+        .blocks
+        .iter()
+        .filter(|&(block, _)| loops.is_empty() || loops.innermost(block).is_some());
+    let quads = blocks.flat_map(|(_, data)| &original.code[data.quads.clone()]);
+    let recurs = |quad: &Quad| callee_of(&quad.instruction) == Some(id);
+    let frequent: FxHashSet<Span> =
+        quads.filter(|quad| recurs(quad)).map(|quad| quad.span).collect();
+    let is_frequent = |quad: &Quad| recurs(quad) && frequent.contains(&quad.span);
+    let is_itself = |quad: &Quad, _| is_frequent(quad);
+    let is_small = loops.is_empty() || size_of(&original.code) <= LARGEST_LOOPING;
+    for _ in 0..if is_small { MOST_LEVELS } else { 0 } {
         let code = &program.functions[id].code;
-        let calls = code.iter().filter(|quad| callee_of(&quad.instruction) == Some(id)).count();
+        let calls = code.iter().filter(|quad| is_frequent(quad)).count();
         if size_of(code) + calls * size_of(&original.code) <= LARGEST_RECURSIVE {
             expand(program, id, Some(Body::Whole(&original)), is_itself, log);
         }
@@ -93,7 +108,7 @@ fn expand(
     program: &mut Program,
     id: FunctionId,
     body: Option<Body<'_>>,
-    choose: impl Fn(FunctionId, &Call, bool) -> bool,
+    choose: impl Fn(&Quad, bool) -> bool,
     log: &mut Log,
 ) {
     let Program { functions, inlinings, .. } = program;
@@ -107,7 +122,7 @@ fn expand(
     for (quad, depth) in code.into_iter().zip(depths) {
         if let Instruction::Call { result, call } = &quad.instruction
             && let Callee::Function(callee) = call.callee
-            && choose(callee, call, depth > 0)
+            && choose(&quad, depth > 0)
             && let copied = body.unwrap_or(Body::Whole(&functions[callee]))
             && let Body::Whole(body) | Body::Guard(body) = copied
             && body.code.len() <= room

@@ -2,7 +2,7 @@
 //!
 //! A sum or a product around the call, as in `return n * f(n - 1)`, moves into an accumulator.
 //! A run-time error must name every call that led to it, so a function that may fault is left
-//! alone. The jumps are counted, so that runaway recursion is still an error.
+//! alone. Runaway recursion is still an error: see [`Limit`].
 
 use smallvec::SmallVec;
 use tercet_runtime::MAXIMUM_CALL_DEPTH;
@@ -32,11 +32,21 @@ struct TailCall {
     terms: SmallVec<[Operand; 2]>,
 }
 
+/// What keeps a runaway recursion from becoming an endless loop.
+#[derive(Clone, Copy)]
+enum Limit {
+    /// A parameter moves one way, and cannot wrap.
+    Unneeded,
+    /// The argument at this position falls. Once it is negative, the call is made after all.
+    Sign(usize),
+    /// This variable counts the turns.
+    Count(Variable),
+}
+
 /// What the function's loop is made of.
 struct Loop {
     top: Label,
-    /// Counts the turns, unless they are sure to end.
-    depth: Option<Variable>,
+    limit: Limit,
     accumulator: Option<(Variable, BinaryOperator)>,
 }
 
@@ -58,10 +68,14 @@ fn remove_tail_calls(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     }
 
     let accumulator = operator.map(|operator| (edits.new_temporary(function.result), operator));
-    let depth = (!must_end(code, &calls)).then(|| edits.new_temporary(Type::I32));
-    let new = Loop { top: edits.new_label(), depth, accumulator };
-    let mut start =
-        Vec::from_iter(depth.map(|result| Instruction::Copy { result, value: Operand::ZERO }));
+    let still_recurs = instructions().filter(|quad| recurs(quad)).count() > calls.len();
+    let limit = limit_by_parameter(code, &calls, still_recurs)
+        .unwrap_or_else(|| Limit::Count(edits.new_temporary(Type::I32)));
+    let new = Loop { top: edits.new_label(), limit, accumulator };
+    let mut start = Vec::new();
+    if let Limit::Count(result) = limit {
+        start.push(Instruction::Copy { result, value: Operand::ZERO });
+    }
     if let Some((result, operator)) = accumulator {
         let value = Operand::integer(Value::from(operator == BinaryOperator::Multiply));
         start.push(Instruction::Copy { result, value });
@@ -124,29 +138,49 @@ fn tail_call(code: &Analysis<'_>, index: usize) -> Option<TailCall> {
     None
 }
 
-/// Whether all these calls pass one parameter on with a constant taken off, or all with one
-/// added, and it cannot wrap.
-fn must_end(code: &Analysis<'_>, calls: &[TailCall]) -> bool {
+/// Looks for a parameter that all these calls pass on with a constant taken off, or all with one
+/// added. A limit that keeps the call is only for a function that `still_recurs` anyway.
+fn limit_by_parameter(
+    code: &Analysis<'_>,
+    calls: &[TailCall],
+    still_recurs: bool,
+) -> Option<Limit> {
     let ssa = code.ssa();
-    let direction = |call: &TailCall, position: usize, parameter: Variable| {
+    // The quad that computes a call's argument, if it applies `way` to the parameter.
+    let step = |call: &TailCall, position: usize, way: BinaryOperator| {
         let Instruction::Call { call: original, .. } = code.instruction(call.index) else {
             return None;
         };
+        let parameter = code.function.parameters[position];
         let source = ssa.source(original.arguments[position], ssa.before(call.index))?;
-        let &Instruction::Binary { operator, left, right, .. } = code.instruction(source) else {
+        let &Instruction::Binary { result, operator, left, right } = code.instruction(source)
+        else {
             return None;
         };
-        let is_step = left == parameter.into()
+        let is_step = (operator, left) == (way, parameter.into())
             && ssa[ssa.version(parameter, ssa.before(source)).definition] == Site::Entry
-            && right.constant()? > 0
-            && code.exact_result(source)?.suits(code.type_of(parameter));
-        Some(operator).filter(|_| is_step)
+            && code.type_of(parameter).is_signed()
+            && code.type_of(parameter).fits(code.type_of(result))
+            && (1..=i8::MAX.into()).contains(&right.constant()?);
+        is_step.then_some(source)
     };
-    code.function.parameters.iter().enumerate().any(|(position, &parameter)| {
-        [BinaryOperator::Add, BinaryOperator::Subtract]
-            .into_iter()
-            .any(|way| calls.iter().all(|call| direction(call, position, parameter) == Some(way)))
-    })
+    let positions = 0..code.function.parameters.len();
+    let never_wraps = |position: usize, way| {
+        let ty = code.type_of(code.function.parameters[position]);
+        calls.iter().all(|call| {
+            step(call, position, way)
+                .and_then(|source| code.exact_result(source))
+                .is_some_and(|range| range.suits(ty))
+        })
+    };
+    let ways = [BinaryOperator::Add, BinaryOperator::Subtract];
+    if positions.clone().any(|position| ways.into_iter().any(|way| never_wraps(position, way))) {
+        return Some(Limit::Unneeded);
+    }
+    let falls = |&position: &usize| {
+        calls.iter().all(|call| step(call, position, BinaryOperator::Subtract).is_some())
+    };
+    positions.into_iter().find(falls).filter(|_| still_recurs).map(Limit::Sign)
 }
 
 fn jump_instead(code: &Analysis<'_>, edits: &mut Edits<'_>, call: &TailCall, new: &Loop) {
@@ -169,21 +203,30 @@ fn jump_instead(code: &Analysis<'_>, edits: &mut Edits<'_>, call: &TailCall, new
         assignments.push(Instruction::Copy { result: parameter, value: result.into() });
     }
     steps.extend(assignments);
-    steps.extend(new.depth.map_or(vec![Instruction::Jump(new.top)], |depth| {
-        let limit = Operand::integer(MAXIMUM_CALL_DEPTH as Value);
-        let test = Test::new(depth.into(), Relation::Less, limit, Type::I32);
-        vec![
-            binary(depth, BinaryOperator::Add, Operand::ONE),
-            Instruction::Branch { when: true, test, target: new.top },
-            Instruction::call(None, Callee::Routine(&STACK_OVERFLOW), Vec::new()),
-        ]
-    }));
+    match new.limit {
+        Limit::Unneeded => steps.push(Instruction::Jump(new.top)),
+        Limit::Sign(position) => {
+            let (target, ty) =
+                (edits.new_label(), code.type_of(code.function.parameters[position]));
+            let test = Test::new(original.arguments[position], Relation::Less, Operand::ZERO, ty);
+            steps.insert(0, Instruction::Branch { when: true, test, target });
+            steps.extend([Instruction::Jump(new.top), Instruction::Label(target)]);
+        }
+        Limit::Count(depth) => {
+            let limit = Operand::integer(MAXIMUM_CALL_DEPTH as Value);
+            let test = Test::new(depth.into(), Relation::Less, limit, Type::I32);
+            steps.extend([
+                binary(depth, BinaryOperator::Add, Operand::ONE),
+                Instruction::Branch { when: true, test, target: new.top },
+                Instruction::call(None, Callee::Routine(&STACK_OVERFLOW), Vec::new()),
+            ]);
+        }
+    }
     insert(edits, call.index, steps);
-    edits.replace(
-        call.index,
-        Instruction::Return(None),
-        "nothing is left to do after it, so it becomes a jump",
-    );
+    edits.explain(call.index, "nothing is left to do after it, so it becomes a jump");
+    if !matches!(new.limit, Limit::Sign(_)) {
+        edits.set(call.index, Some(Instruction::Return(None)));
+    }
 }
 
 /// Makes each return join its value with the accumulator.
