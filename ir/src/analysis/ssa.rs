@@ -76,7 +76,8 @@ pub struct Ssa {
     quads: Vec<(Time, Block, Definition)>,
     /// By time.
     reads: Vec<Reads>,
-    singles: SecondaryMap<Variable, Option<Single>>,
+    singles: EntitySet<Variable>,
+    single_definitions: SecondaryMap<Variable, Single>,
     /// For all the other variables.
     variables: Timelines<Variable, Definition>,
     memory: Timelines<Region, Definition>,
@@ -97,7 +98,8 @@ impl Ssa {
             memory: Recorder::new().finish(0),
             regions: SecondaryMap::new(),
             reads: Vec::new(),
-            singles: SecondaryMap::with_capacity(code.function.variables.len()),
+            singles: EntitySet::with_capacity(code.function.variables.len()),
+            single_definitions: SecondaryMap::with_capacity(code.function.variables.len()),
             written: Regions::NONE,
             has_phis: true,
         };
@@ -152,18 +154,15 @@ impl Ssa {
                 assignments.push((result, block));
             }
         }
-        for &(variable, _) in
-            assignments.iter().filter(|&&(variable, _)| !others.contains(variable))
-        {
-            self.singles[variable] = Some(Single::default());
-        }
+        let assigned = assignments.iter().map(|&(variable, _)| variable);
+        self.singles.extend(assigned.filter(|&variable| !others.contains(variable)));
         assignments.retain(|&(variable, _)| others.contains(variable));
         assignments
     }
 
     fn give_up_phis(&mut self, code: &Analysis<'_>) -> Joins {
         self.has_phis = false;
-        for variable in code.function.variables.keys().filter(|&v| self.singles[v].is_none()) {
+        for variable in code.function.variables.keys().filter(|&v| !self.singles.contains(v)) {
             self.regions[variable] |= Regions::OUTSIDE;
         }
         let mut memory = SecondaryMap::new();
@@ -209,12 +208,13 @@ impl Ssa {
                     after,
                 );
                 if let Some(result) = instruction.result() {
-                    self.quads[index].2 = self.definitions.push((Site::Quad(index as u32), block));
-                    match (&mut self.singles[result], self.quads[index].2) {
-                        (Some(single), definition) => {
-                            *single = Single { definition, times: after..limit }
-                        }
-                        (None, definition) => variables.set(result, definition, after, limit),
+                    let definition = self.definitions.push((Site::Quad(index as u32), block));
+                    self.quads[index].2 = definition;
+                    if self.singles.contains(result) {
+                        self.single_definitions[result] =
+                            Single { definition, times: after..limit };
+                    } else {
+                        variables.set(result, definition, after, limit);
                     }
                 }
             }
@@ -259,8 +259,11 @@ impl Ssa {
 
     #[inline]
     pub fn version(&self, variable: Variable, time: Time) -> Version {
-        let written = self.memory_at(self.regions[variable], time);
-        Version { variable, definition: self.assignment(variable, time).max(written) }
+        let mut definition = self.assignment(variable, time);
+        if !self.written.is_empty() && !self.is_single(variable) {
+            definition = definition.max(self.memory_at(self.regions[variable], time));
+        }
+        Version { variable, definition }
     }
 
     /// Whether a version's variable has that very version at `time`.
@@ -276,7 +279,8 @@ impl Ssa {
     /// The latest definition by name, whatever stores and calls may have done since.
     #[inline]
     pub fn assignment(&self, variable: Variable, time: Time) -> Definition {
-        if let Some(Single { definition, times }) = &self.singles[variable] {
+        if self.is_single(variable) {
+            let Single { definition, times } = &self.single_definitions[variable];
             return if times.contains(&time) { *definition } else { Definition::default() };
         }
         let known = self.reads[time.0 as usize].iter().find(|(read, _)| *read == variable.into());
@@ -315,8 +319,9 @@ impl Ssa {
     }
 
     /// Whether a register has one assignment, which dominates every read of it.
+    #[inline]
     pub fn is_single(&self, variable: Variable) -> bool {
-        self.singles[variable].is_some()
+        self.singles.contains(variable)
     }
 
     /// False for a function so tangled that only its single variables are followed across joins.
@@ -348,12 +353,12 @@ impl<'a> Analysis<'a> {
 /// Gives a function that adds a variable to `reads`, if there is room and it is not a single one.
 fn noter(
     reads: &mut Reads,
-    singles: &SecondaryMap<Variable, Option<Single>>,
+    singles: &EntitySet<Variable>,
     recorder: &Recorder<Variable, Definition>,
 ) -> impl FnMut(Variable) {
     let mut entries = reads.iter_mut();
     move |variable| {
-        if singles[variable].is_none()
+        if !singles.contains(variable)
             && let Some(entry) = entries.next()
         {
             *entry = (variable.into(), recorder.current(variable));
