@@ -14,7 +14,10 @@ use tercet_runtime::library::listing;
 
 use crate::show::flow::Optimiser;
 use crate::source::{Origin, read_included};
-use crate::{Error, Language, Message, Options, Source};
+use crate::{Error, Language, Level, Message, Options, Source};
+
+/// Optimising and compiling more quads than this would take gigabytes, and longer than running them.
+const HUGE: usize = 2_000_000;
 
 /// A compiled program, which can be shown in any form and run any number of times.
 pub struct Program {
@@ -88,7 +91,9 @@ impl Unit {
             inputs: OnceLock::new(),
             phases: vec![("translate", start.elapsed())],
         };
-        if !optimiser.is_idle() {
+        let is_for_speed =
+            program.unit.options.level == Level::Speed && program.unit.options.passes.is_none();
+        if !(optimiser.is_idle() || is_for_speed && program.is_huge()) {
             let start = Instant::now();
             // Inputs are those of the program as written, and the optimiser may remove a read.
             program.input_reads();
@@ -188,6 +193,10 @@ impl Program {
             true => ir::inputs::inputs(&self.code),
             false => Vec::new(),
         })
+    }
+
+    pub(crate) fn is_huge(&self) -> bool {
+        self.code.functions.values().map(|function| function.code.len()).sum::<usize>() > HUGE
     }
 
     pub(crate) fn name_of(&self, global: Global) -> &str {

@@ -119,10 +119,12 @@ impl Program {
     pub fn run_with(&self, options: &RunOptions, streams: Streams<'_>) -> Result<Outcome, Error> {
         let mut quads_executed = None;
         let mut outcome = match options.engine {
-            Engine::Jit => self.run_engine(options, streams, |image, machine| {
-                crate::show::native::run(self, image, machine)
-            }),
-            Engine::Quads => self.run_engine(options, streams, |image, machine| {
+            Engine::Jit if !self.is_huge() => {
+                self.run_engine(options, streams, |image, machine| {
+                    tercet_backend::run(&self.code, image, machine, self.unit.options.level.inner())
+                })
+            }
+            Engine::Jit | Engine::Quads => self.run_engine(options, streams, |image, machine| {
                 let mut interpreter = Interpreter::new(&self.code, image, machine)?;
                 let end = interpreter.finish();
                 quads_executed = Some(interpreter.executed());
@@ -131,7 +133,7 @@ impl Program {
             Engine::Pcode => {
                 let tree = self.unit.tree("the P-machine", &mut Log::default())?;
                 self.run_engine(options, streams, |image, machine| {
-                    crate::show::source::run(&tree, image, machine)
+                    tercet_frontend::pcode::run(&tree, image, machine)
                 })
             }
         }?;

@@ -134,6 +134,8 @@ fn a_limit_on_address_space_ends_in_an_answer_or_a_message() {
         support::finish(shell.args(["-c", &script, env!("CARGO_BIN_EXE_tercet")]), input.as_bytes())
     };
     assert_eq!(limited(2 << 20, "run examples/factorial.tny", "5").stdout, "120\n");
+    let huge = "a:=a+1+1+1+1+1;".repeat(200_000);
+    assert_eq!(limited(1 << 20, "run - --lang ctl", &huge).stdout, "a = 1000000\n");
     let run = limited(100 << 10, "show tac - --lang ctl", &"a:=1+1+1+1+1+1;".repeat(1 << 20));
     assert!(run.status == 1 && run.stderr.contains("too large for the memory"), "{run:?}");
 }

@@ -24,6 +24,8 @@ pub const GUARD: u64 = 20 << 30;
 /// The stack has one part in this many of what the static variables leave.
 pub const STACK_SHARE: u64 = 4;
 
+const HEADROOM: u64 = 512 << 20;
+
 /// A multiple of every host's page size.
 const PAGE: u64 = 64 << 10;
 
@@ -41,7 +43,10 @@ impl Memory {
         let least = static_end.next_multiple_of(PAGE) + 2 * PAGE;
         let mut size = (FIRST_ADDRESS + limit.min(MAXIMUM_SIZE)).next_multiple_of(PAGE);
         while size >= least {
-            if let Some((allocation, origin)) = map(GUARD, size).or_else(|| map(0, size)) {
+            // Where address space is short, the engine must be left some too.
+            let leaves_room = || size / 2 < least || map(0, size + size.min(HEADROOM)).is_some();
+            let unguarded = || leaves_room().then(|| map(0, size)).flatten();
+            if let Some((allocation, origin)) = map(GUARD, size).or_else(unguarded) {
                 let stack_size = ((size - static_end) / STACK_SHARE).next_multiple_of(PAGE);
                 return Ok(Memory { allocation, origin, size, stack_limit: size - stack_size });
             }

@@ -2,8 +2,8 @@
 
 pub(crate) mod flow;
 pub(crate) mod listing;
-pub(crate) mod native;
-pub(crate) mod source;
+mod native;
+mod source;
 
 use std::io::{self, Write};
 

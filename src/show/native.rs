@@ -3,9 +3,8 @@
 use std::io;
 
 use tercet_backend::{self as backend, Request};
+use tercet_ir::Span;
 use tercet_ir::view::View;
-use tercet_ir::{Image, RunError, Span};
-use tercet_runtime::Machine;
 
 use crate::{Program, Stage, Target};
 
@@ -32,12 +31,4 @@ pub(super) fn write(program: &Program, stage: Stage, view: &mut View<'_>) -> io:
         Stage::Clif => backend::show_cranelift(&request, view),
         _ => backend::show_assembly(&request, view),
     }
-}
-
-pub(crate) fn run(
-    program: &Program,
-    image: &Image,
-    machine: &mut Machine<'_>,
-) -> Result<i32, RunError> {
-    backend::run(&program.code, image, machine, program.unit.options.level.inner())
 }

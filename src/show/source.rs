@@ -1,8 +1,7 @@
-//! The stages that come from the tokens and the tree, and the P-machine.
+//! The stages that come from the tokens and the tree.
 
 use std::io;
 
-pub(crate) use tercet_frontend::pcode::run;
 use tercet_frontend::tree::Tree;
 use tercet_frontend::views;
 use tercet_ir::listing::Style;
