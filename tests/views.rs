@@ -295,7 +295,8 @@ fn frames_use_the_display_in_pascal_and_a_frame_pointer_in_c() {
     assert!(frames.contains("push display[1]; display[1] := TOP; TOP := TOP + 16"), "{frames}");
     assert!(frames.contains("TOP := display[2]; pop display[2]; ret"), "{frames}");
     let frames = shown(&compile("main.c", "int main(void) { int a[5]; }"), Stage::Frames);
-    assert!(frames.contains("push FP; FP := TOP; TOP := TOP + 20"), "{frames}");
+    // On x86-64 an array of 16 bytes or more is aligned to 16.
+    assert!(frames.contains("push FP; FP := TOP; TOP := TOP + 32"), "{frames}");
 }
 
 #[test]
