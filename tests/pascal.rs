@@ -61,6 +61,22 @@ end.";
 }
 
 #[test]
+fn a_declaration_that_is_not_supported_ends_the_reading() {
+    for (declaration, feature) in [
+        ("procedure p; asm mov ax, 1 end;", "assembler blocks"),
+        ("procedure p\nasm end;", "assembler blocks"),
+        ("constructor t.make; begin end;", "classes"),
+        ("operator + (a, b: t): t; begin end;", "user-defined operators"),
+    ] {
+        let found = mistakes("test.pas", format!("{declaration} begin end."));
+        assert!(
+            found.last().unwrap().ends_with(&format!("{feature} are not supported")),
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
 fn a_message_says_how_to_mend_the_mistake() {
     for (fragment, advice) in [
         ("var count: integer; cuont[1] := 0", "did you mean `count`?"),

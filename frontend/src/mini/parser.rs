@@ -321,7 +321,7 @@ impl<'a> Parser<'a> {
                 self.cursor.span(),
                 "this comment is never closed with `}`",
             );
-            return self.cursor.log.give_up(unclosed);
+            return self.cursor.give_up(unclosed);
         }
         self.cursor.expected(what)
     }

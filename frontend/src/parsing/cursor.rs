@@ -222,8 +222,13 @@ impl<'a, Kind: TokenKind, Tokens: Iterator<Item = Token<Kind>>> Cursor<'a, Kind,
 
     #[cold]
     fn pass_limit(&mut self, message: String) -> Reported {
+        self.give_up(Diagnostic::error(self.span(), message))
+    }
+
+    /// Adds a last error, and ends the text at once, so that no loop waits for a token to be consumed.
+    pub fn give_up(&mut self, diagnostic: Diagnostic) -> Reported {
         self.current.kind = Kind::END;
-        self.log.give_up(Diagnostic::error(self.span(), message))
+        self.log.give_up(diagnostic)
     }
 }
 

@@ -174,14 +174,14 @@ impl<'a> Parser<'a> {
             (Kind::Comment, _) => {
                 let unclosed = Diagnostic::error(span, "this comment is never closed");
                 let help = "comments nest, so each one opened inside it must be closed too";
-                return self.cursor.log.give_up(unclosed.with_help(help));
+                return self.cursor.give_up(unclosed.with_help(help));
             }
             (Kind::Directive, _) => {
                 let message = format!("the directive `{}` is not supported here", self.quote(span));
-                return self.cursor.log.give_up(Diagnostic::error(span, message));
+                return self.cursor.give_up(Diagnostic::error(span, message));
             }
             (Kind::Condition, _) => {
-                return self.cursor.log.give_up(Diagnostic::error(span, "this has no `{$ENDIF}`"));
+                return self.cursor.give_up(Diagnostic::error(span, "this has no `{$ENDIF}`"));
             }
             (Kind::UnclosedString, _) => {
                 Diagnostic::error(span, "this string is not closed on its line")
@@ -225,7 +225,7 @@ impl<'a> Parser<'a> {
 
     /// Ends the reading, because all that uses a missing feature would only be reported again.
     pub fn unsupported(&mut self, span: Span, feature: &str) -> Reported {
-        self.cursor.log.give_up(Diagnostic::error(span, format!("{feature} are not supported")))
+        self.cursor.give_up(Diagnostic::error(span, format!("{feature} are not supported")))
     }
 
     /// Whether an unknown name becomes an integer: in a fragment, unless it is used as
