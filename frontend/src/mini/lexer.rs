@@ -6,52 +6,11 @@ use logos::Logos;
 use tercet_ir::Span;
 
 use crate::Language;
-use crate::parsing::{Token, TokenKind};
+use crate::parsing::{Token, TokenKind, token_kinds};
 
-macro_rules! kinds {
-    (keywords { $($keyword:ident $word:literal)* } signs { $($sign:ident $text:literal)* }) => {
-        #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-        // A token with no padding is copied faster.
-        #[repr(u32)]
-        pub enum Kind {
-            $(#[token($word, ignore(case))] $keyword,)*
-            $(#[token($text)] $sign,)*
-            #[regex(r"[\p{XID_Start}_]\p{XID_Continue}*")]
-            Name,
-            #[regex("[0-9]+")]
-            Number,
-            #[regex("==?|!=|<[=>]?|>=?")]
-            Relation,
-            /// A character that starts no token.
-            Stray,
-            EndOfText,
-        }
-
-        impl Kind {
-            pub fn is_keyword(self) -> bool {
-                matches!(self, $(Kind::$keyword)|*)
-            }
-        }
-
-        impl TokenKind for Kind {
-            const END: Kind = Kind::EndOfText;
-
-            fn terminal(self) -> &'static str {
-                match self {
-                    $(Kind::$keyword => $word,)*
-                    $(Kind::$sign => $text,)*
-                    Kind::Name => "NAME",
-                    Kind::Number => "NUMBER",
-                    Kind::Relation => "RELOP",
-                    Kind::Stray => "STRAY",
-                    Kind::EndOfText => "$end",
-                }
-            }
-        }
-    };
-}
-
-kinds! {
+token_kinds! {
+    // A token with no padding is copied faster.
+    #[repr(u32)]
     keywords {
         If "IF" Then "THEN" Else "ELSE" While "WHILE" Do "DO" Repeat "REPEAT" Until "UNTIL"
         Case "CASE" Of "OF" Caso "CASO" Otherwise "OTHERWISE" Fin "FIN" And "AND" Or "OR" Not "NOT"
@@ -63,6 +22,16 @@ kinds! {
     signs {
         Assign ":=" Semicolon ";" Colon ":" Comma "," Plus "+" Minus "-" Star "*" Slash "/" Percent "%"
         OpenParenthesis "(" CloseParenthesis ")" OpenBracket "[" CloseBracket "]" OpenBrace "{" CloseBrace "}"
+    }
+    others {
+        #[regex(r"[\p{XID_Start}_]\p{XID_Continue}*")]
+        Name "NAME"
+        #[regex("[0-9]+")]
+        Number "NUMBER"
+        #[regex("==?|!=|<[=>]?|>=?")]
+        Relation "RELOP"
+        /// A character that starts no token.
+        Stray "STRAY"
     }
 }
 

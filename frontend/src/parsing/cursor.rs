@@ -10,22 +10,8 @@ use std::rc::Rc;
 
 use tercet_ir::{Diagnostic, Span, abbreviate};
 
-use super::{Log, MAXIMUM_CHAIN, MAXIMUM_NESTING, ParseStep, Parsed, Reported};
+use super::{Log, MAXIMUM_CHAIN, MAXIMUM_NESTING, ParseStep, Parsed, Reported, Token, TokenKind};
 use crate::source::Sources;
-
-pub trait TokenKind: Copy + PartialEq {
-    /// What the cursor sees after the last token.
-    const END: Self;
-
-    /// The token as a grammar names it: `NAME`, `WHILE` or `:=`.
-    fn terminal(self) -> &'static str;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Token<Kind> {
-    pub kind: Kind,
-    pub span: Span,
-}
 
 /// Where a rule starts.
 #[derive(Clone, Copy, Debug)]

@@ -3,10 +3,13 @@
 mod cursor;
 mod log;
 mod scopes;
+mod token;
 
-pub use cursor::{Cursor, Mark, Token, TokenKind};
+pub use cursor::{Cursor, Mark};
 pub use log::{Log, ParseStep, Parsed, Reported, nearest_name};
 pub use scopes::Scopes;
+pub(crate) use token::token_kinds;
+pub use token::{Token, TokenKind};
 
 /// How deep statements, parentheses and the like may nest.
 pub const MAXIMUM_NESTING: u32 = 10_000;
