@@ -4,67 +4,10 @@ use logos::Logos;
 use tercet_ir::Span;
 
 use super::directives::{Directives, SwitchHistory};
-use crate::parsing::{Token, TokenKind};
+use crate::parsing::{Token, token_kinds};
 
-macro_rules! kinds {
-    (
-        keywords { $($keyword:ident $word:literal)* }
-        signs { $($sign:ident $text:literal $(| $other:literal)?)* }
-    ) => {
-        #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-        #[logos(skip r"[ \t\n\r\x0b\x0c\x1a]+")]
-        pub enum Kind {
-            $(#[token($word, ignore(case))] $keyword,)*
-            $(#[token($text)] $(#[token($other)])? $sign,)*
-            #[regex(r"&?[A-Za-z_][A-Za-z0-9_]*")]
-            Name,
-            #[regex(r"[0-9]+|\$[0-9A-Fa-f]+|%[01]+|&[0-7]+")]
-            Integer,
-            #[regex(r"[0-9]+(\.[0-9]+|(\.[0-9]*)?[eE][+-]?[0-9]+)")]
-            Real,
-            #[regex(r"('[^'\n]*'|#[0-9]+|#\$[0-9A-Fa-f]+)+")]
-            String,
-            #[token("'")]
-            UnclosedString,
-            /// As a token, this is a comment that is never closed.
-            #[token("{")]
-            #[token("(*")]
-            #[token("//")]
-            Comment,
-            /// A directive that cannot be obeyed.
-            Directive,
-            /// An `{$IFDEF}` that is never closed.
-            Condition,
-            /// A character that starts no token.
-            Stray,
-            EndOfText,
-        }
-
-        impl Kind {
-            pub fn is_keyword(self) -> bool {
-                matches!(self, $(Kind::$keyword)|*)
-            }
-        }
-
-        impl TokenKind for Kind {
-            const END: Kind = Kind::EndOfText;
-
-            fn terminal(self) -> &'static str {
-                match self {
-                    $(Kind::$keyword => $word,)*
-                    $(Kind::$sign => $text,)*
-                    Kind::Name => "NAME",
-                    Kind::Integer | Kind::Real => "NUMBER",
-                    Kind::String => "STRING",
-                    Kind::EndOfText => "$end",
-                    _ => "STRAY",
-                }
-            }
-        }
-    };
-}
-
-kinds! {
+token_kinds! {
+    #[logos(skip r"[ \t\n\r\x0b\x0c\x1a]+")]
     keywords {
         And "AND" Array "ARRAY" Begin "BEGIN" Case "CASE" Const "CONST" Div "DIV" Do "DO"
         DownTo "DOWNTO" Else "ELSE" End "END" File "FILE" For "FOR" Function "FUNCTION" Goto "GOTO"
@@ -81,6 +24,29 @@ kinds! {
         Equal "=" NotEqual "<>" Less "<" LessOrEqual "<=" Greater ">" GreaterOrEqual ">="
         Semicolon ";" Colon ":" Comma "," Dot "." Range ".." Caret "^" At "@"
         OpenParenthesis "(" CloseParenthesis ")" OpenBracket "[" | "(." CloseBracket "]" | ".)"
+    }
+    others {
+        #[regex(r"&?[A-Za-z_][A-Za-z0-9_]*")]
+        Name "NAME"
+        #[regex(r"[0-9]+|\$[0-9A-Fa-f]+|%[01]+|&[0-7]+")]
+        Integer "NUMBER"
+        #[regex(r"[0-9]+(\.[0-9]+|(\.[0-9]*)?[eE][+-]?[0-9]+)")]
+        Real "NUMBER"
+        #[regex(r"('[^'\n]*'|#[0-9]+|#\$[0-9A-Fa-f]+)+")]
+        String "STRING"
+        #[token("'")]
+        UnclosedString "STRAY"
+        /// As a token, this is a comment that is never closed.
+        #[token("{")]
+        #[token("(*")]
+        #[token("//")]
+        Comment "STRAY"
+        /// A directive that cannot be obeyed.
+        Directive "STRAY"
+        /// An `{$IFDEF}` that is never closed.
+        Condition "STRAY"
+        /// A character that starts no token.
+        Stray "STRAY"
     }
 }
 
