@@ -139,7 +139,7 @@ choice! {
 
 choice! {
     /// How quadruples and triples are written.
-    Notation {
+    Notation => tercet_ir::listing::Notation {
         /// (+, a, b, t1)
         Symbols "symbols",
         /// (add,a,b,t1)
@@ -151,7 +151,7 @@ choice! {
 
 choice! {
     /// A processor to show machine code for.
-    Target {
+    Target => tercet_backend::Target {
         /// Intel and AMD
         X86_64 "x86_64",
         /// 64-bit Arm

@@ -39,6 +39,9 @@ mod show;
 mod source;
 mod steps;
 mod trace;
+mod unit;
+mod value;
+mod variables;
 
 pub use check::{CheckOptions, Checker, Failure, Place, Report, Verdict};
 pub use choices::{Calls, Engine, Format, Language, Level, Literals, Notation, Order, Scheme};
@@ -47,6 +50,7 @@ pub use error::Error;
 pub use message::Message;
 pub use options::{Options, Sizes};
 pub use program::{Program, compile};
-pub use run::{Outcome, RunOptions, Statistics, Streams, Value};
+pub use run::{Outcome, RunOptions, Statistics, Streams};
 pub use source::Source;
 pub use trace::TraceOptions;
+pub use value::Value;

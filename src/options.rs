@@ -5,7 +5,8 @@ use std::str::FromStr;
 use tercet_frontend::translate::Method;
 use tercet_frontend::tree::{self, Primitive};
 use tercet_ir::abbreviate;
-use tercet_ir::listing::Style;
+use tercet_ir::listing::{ReadOptions, Style};
+use tercet_ir::optimise::{PASSES, Pass, Plan};
 
 use crate::{Calls, Error, Language, Level, Literals, Notation, Scheme, Target};
 
@@ -91,6 +92,31 @@ impl Options {
         Ok(())
     }
 
+    /// Whether the quads stay as the scheme makes them.
+    pub(crate) fn is_unoptimised(&self) -> bool {
+        self.level == Level::None && self.passes.is_none()
+    }
+
+    /// What the optimiser is to do. Refuses a name that is no pass's.
+    pub(crate) fn plan(&self) -> Result<Plan, Error> {
+        let Some(names) = &self.passes else { return Ok(Plan::Level(self.level.inner())) };
+        let passes = names.iter().map(|name| {
+            Pass::named(name)
+                .ok_or_else(|| Error::not_one_of(name, PASSES.iter().map(|pass| pass.name)))
+        });
+        Ok(Plan::Passes(passes.collect::<Result<_, _>>()?))
+    }
+
+    pub(crate) fn listing_reading(&self) -> ReadOptions<'_> {
+        ReadOptions {
+            notation: self.notation.map(Notation::inner),
+            first_number: self.numbered,
+            temporary_prefix: self.temp_prefix.as_deref(),
+            traps_overflow: self.trap_overflow,
+            variables: None,
+        }
+    }
+
     pub(crate) fn scheme_for(&self, language: Language) -> Scheme {
         self.scheme.unwrap_or(Scheme::usual_for(language))
     }
@@ -114,7 +140,7 @@ impl Options {
             first_number: self.numbered.or(scheme.inner().leaves_holes().then_some(1)),
             single_equals: scheme == Scheme::Yacc,
             push_calls: self.calls == Calls::Push,
-            notation: self.notation.map(crate::show::listing::notation).unwrap_or_default(),
+            notation: self.notation.map(Notation::inner).unwrap_or_default(),
             is_typed: self.typed,
         }
     }

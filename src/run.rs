@@ -1,19 +1,14 @@
 //! Running a program, on any engine.
 
-use std::fmt;
 use std::io::{Read, Write};
-use std::str::FromStr;
 use std::time::{Duration, Instant};
 
-use tercet_frontend::parsing::{Log, nearest_name};
+use tercet_frontend::parsing::Log;
 use tercet_ir::interpreter::Interpreter;
-use tercet_ir::{Diagnostic, Global, Image, RunError, Type, abbreviate};
-use tercet_runtime::{self as runtime, Console, Fault, Limits, Machine, from_real, to_real};
+use tercet_ir::{Global, Image, RunError};
+use tercet_runtime::{self as runtime, Console, Fault, Limits, Machine};
 
-use crate::{Engine, Error, Language, Message, Program};
-
-/// How many unset inputs a warning names.
-const MOST_INPUTS: usize = 20;
+use crate::{Engine, Error, Message, Program, Value};
 
 /// How to run. Start from [`RunOptions::default`] and set what you need.
 #[derive(Clone, Debug)]
@@ -83,16 +78,6 @@ pub struct Statistics {
     pub phases: Vec<(&'static str, Duration)>,
 }
 
-/// The value of a variable. It displays, and parses, as `--vars` and `--set` write it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Value {
-    /// Wide enough for any signed or unsigned type.
-    Integer(i128),
-    /// A real of either width.
-    Real(f64),
-}
-
 impl Outcome {
     const STATUS_OF_ERROR: i32 = 3;
 
@@ -139,25 +124,6 @@ impl Program {
         }?;
         outcome.statistics.quads_executed = quads_executed;
         Ok(outcome)
-    }
-
-    /// The warning to give before a run that leaves some of the [inputs](Self::inputs) unset.
-    pub fn unset_inputs(&self, options: &RunOptions) -> Option<Message> {
-        let is_set = |global| options.set.iter().any(|(name, _)| self.is_named(global, name));
-        let unset: Vec<_> = self.input_reads().iter().filter(|read| !is_set(read.0)).collect();
-        let &&(_, span) = unset.first()?;
-        let names = unset.iter().take(MOST_INPUTS).map(|read| abbreviate(self.name_of(read.0)));
-        let names: Vec<_> = names.collect();
-        let flags: Vec<_> = names.iter().map(|name| format!("--set {name}=…")).collect();
-        let (names, flags) = (names.join(", "), flags.join(" "));
-        let text = match unset.len() {
-            1 => format!("the input {names} starts at 0; give it a value with {flags}"),
-            ..=MOST_INPUTS => {
-                format!("the inputs {names} start at 0; give them values with {flags}")
-            }
-            count => format!("{count} inputs start at 0; give them values with {flags} and so on"),
-        };
-        Some(Message::new(&self.unit.sources, Diagnostic::warning(span, text)))
     }
 
     /// Prepares a machine, lets `engine` run the program on it, and gathers the outcome.
@@ -237,79 +203,5 @@ impl Program {
             machine.memory.store(self.code.globals[global].ty, image.address(global), value)?;
         }
         Ok(machine)
-    }
-
-    fn variables(
-        &self,
-        image: &Image,
-        machine: &Machine<'_>,
-    ) -> Result<Vec<(String, Value)>, Fault> {
-        let variables = self.code.visible_scalars().map(|(global, data)| {
-            let value = machine.memory.load(data.ty, image.address(global))?;
-            Ok((self.name_of(global).to_owned(), Value::of_type(data.ty, value)))
-        });
-        variables.collect()
-    }
-
-    /// The variable that `--set name=value` means, and the value as its type stores it.
-    pub(crate) fn setting(
-        &self,
-        name: &str,
-        value: Value,
-    ) -> Result<(Global, runtime::Value), Error> {
-        let scalars = || self.code.visible_scalars();
-        let Some((global, data)) = scalars().find(|&(global, _)| self.is_named(global, name))
-        else {
-            let near = nearest_name(name, scalars().map(|(global, _)| self.name_of(global)));
-            let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-            let name = abbreviate(name);
-            return Err(Error::Usage(format!("the program has no variable `{name}` to set{hint}")));
-        };
-        let stored = value.stored_as(data.ty).ok_or_else(|| {
-            let (low, high) = data.ty.range();
-            Error::Usage(format!("`{name}` holds integers from {low} to {high}, and not {value}"))
-        })?;
-        Ok((global, stored))
-    }
-
-    fn is_named(&self, global: Global, name: &str) -> bool {
-        let own = self.name_of(global);
-        own == name || (self.language() == Language::Pascal && own.eq_ignore_ascii_case(name))
-    }
-}
-
-impl Value {
-    pub(crate) fn of_type(ty: Type, value: runtime::Value) -> Value {
-        if ty.is_real() { Value::Real(to_real(value)) } else { Value::Integer(ty.number(value)) }
-    }
-
-    fn stored_as(self, ty: Type) -> Option<runtime::Value> {
-        match self {
-            Value::Real(real) => ty.is_real().then(|| from_real(real)),
-            Value::Integer(integer) if ty.is_real() => Some(from_real(integer as f64)),
-            Value::Integer(integer) => {
-                let (low, high) = ty.range();
-                (low..=high).contains(&integer).then_some(integer as runtime::Value)
-            }
-        }
-    }
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Value::Integer(integer) => write!(out, "{integer}"),
-            Value::Real(real) => write!(out, "{real:?}"),
-        }
-    }
-}
-
-impl FromStr for Value {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Value, Error> {
-        let number = text.trim().replace('−', "-");
-        let value = number.parse().map(Value::Integer).or_else(|_| number.parse().map(Value::Real));
-        value.map_err(|_| Error::Usage(format!("`{}` is not a number", abbreviate(text))))
     }
 }

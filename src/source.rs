@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tercet_frontend::source::{Decoded, MAXIMUM_SIZE, Undecodable, decode};
 
-use crate::program::Unit;
+use crate::unit::Unit;
 use crate::{Error, Language, Options};
 
 /// A program's text, in any encoding, with the name that messages give it.

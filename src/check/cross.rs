@@ -9,7 +9,7 @@ use super::shrink::shrink;
 use super::side::MOST_OUTPUT;
 use super::trial::{Comparison, Mismatch};
 use super::{Checker, Report, Verdict};
-use crate::program::Unit;
+use crate::unit::Unit;
 use crate::{
     Engine, Error, Language, Level, Literals, Message, Options, Program, RunOptions, Scheme,
 };
@@ -63,7 +63,7 @@ impl Checker {
         }
         let (mut ways, mut too_slow) = (0, Vec::new());
         for (number, (options, flags)) in self.variants().into_iter().enumerate() {
-            let program = Unit { options, ..self.reference.unit.clone() }.compile()?;
+            let program = Program::new(Unit { options, ..self.reference.unit.clone() })?;
             // P-code comes straight from the tree, so no scheme or level changes it.
             let has_pcode = number == 0 && program.language() != Language::Listing;
             for &engine in

@@ -23,8 +23,7 @@ use tercet_ir::listing::{self, ReadOptions};
 use tercet_ir::{Global, Role, Type};
 use trial::Comparison;
 
-use crate::program::Unit;
-use crate::show::listing::read_options;
+use crate::unit::Unit;
 use crate::{Error, Language, Level, Message, Options, Program, Scheme, Source};
 
 /// Bytes of text. No homework comes near, and forty listings this large still fit in memory.
@@ -131,7 +130,7 @@ impl Checker {
             globals.map(|(global, data)| (self.reference.name_of(global), data.ty)).collect();
         let (code, diagnostics) = listing::read(
             text,
-            &ReadOptions { variables: Some(&variables), ..read_options(options) },
+            &ReadOptions { variables: Some(&variables), ..options.listing_reading() },
         );
         let messages = Message::list(&unit.sources, diagnostics);
         match code {
@@ -139,8 +138,4 @@ impl Checker {
             None => Err(Error::Mistakes(messages)),
         }
     }
-}
-
-pub(crate) fn is_unoptimised(options: &Options) -> bool {
-    options.level == Level::None && options.passes.is_none()
 }

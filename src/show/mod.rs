@@ -1,7 +1,6 @@
 //! Showing a program: which part of the compiler writes which stage.
 
-pub(crate) mod flow;
-pub(crate) mod listing;
+mod listing;
 mod native;
 mod source;
 
@@ -10,9 +9,11 @@ use std::io::{self, Write};
 use tercet_frontend::parsing::Log;
 use tercet_frontend::source::Sources;
 use tercet_ir::Span;
+use tercet_ir::flow::views::{write_cfg, write_dataflow, write_passes, write_ssa};
+use tercet_ir::optimise::{Level, Plan};
 use tercet_ir::view::{Json, View, json};
 
-use crate::program::Unit;
+use crate::unit::Unit;
 use crate::{Error, Format, Language, Options, Program, Source, Stage};
 
 impl Program {
@@ -37,13 +38,17 @@ impl Program {
             Tac | Quads | Triples | Indirect => {
                 unit.view(stage, format, writer, |view| listing::write(self, stage, view))
             }
-            Cfg | Dataflow | Ssa => {
-                unit.view(stage, format, writer, |view| flow::write(self, stage, view))
-            }
+            Cfg => unit.view(stage, format, writer, |view| write_cfg(&self.code, view)),
+            Dataflow => unit.view(stage, format, writer, |view| write_dataflow(&self.code, view)),
+            Ssa => unit.view(stage, format, writer, |view| write_ssa(&self.code, view)),
             Passes => {
-                let optimiser = flow::Optimiser::new(&unit.options)?;
+                // Without a level or passes there would be nothing to show.
+                let plan = match unit.options.is_unoptimised() {
+                    true => Plan::Level(Level::Textbook),
+                    false => unit.options.plan()?,
+                };
                 let (code, _) = unit.clone().translate()?;
-                unit.view(stage, format, writer, |view| optimiser.explain(code, view))
+                unit.view(stage, format, writer, |view| write_passes(code, &plan, view))
             }
             Clif | Asm => unit.view(stage, format, writer, |view| native::write(self, stage, view)),
             All => self.write_all(format, writer),

@@ -20,12 +20,7 @@ pub(super) fn write(program: &Program, stage: Stage, view: &mut View<'_>) -> io:
         last_line.set(Some((key, text)));
         (key.1, text)
     };
-    let target = options.target.map(|target| match target {
-        Target::X86_64 => backend::Target::X86_64,
-        Target::Aarch64 => backend::Target::Aarch64,
-        Target::Riscv64 => backend::Target::Riscv64,
-    });
-    let level = options.level.inner();
+    let (level, target) = (options.level.inner(), options.target.map(Target::inner));
     let request = Request { program: &program.code, level, target, source_line: &source_line };
     match stage {
         Stage::Clif => backend::show_cranelift(&request, view),

@@ -7,7 +7,7 @@ use tercet_frontend::views;
 use tercet_ir::listing::Style;
 use tercet_ir::view::View;
 
-use crate::program::Unit;
+use crate::unit::Unit;
 use crate::{Options, Program, Stage};
 
 pub(super) fn write_tokens(unit: &Unit, view: &mut View<'_>) -> io::Result<()> {

@@ -130,8 +130,7 @@ impl<'a> Table<'a> {
     fn text(&self, step: &Step) -> String {
         let Some(quad) = self.quad(step) else { return "return".into() };
         let unit = &self.program.unit;
-        let is_as_written =
-            unit.language == Language::Listing && crate::check::is_unoptimised(&unit.options);
+        let is_as_written = unit.language == Language::Listing && unit.options.is_unoptimised();
         let own = unit.sources.text(quad.span);
         if is_as_written && abbreviate(own) == own && !own.contains(char::is_control) {
             return own.into();
