@@ -100,6 +100,16 @@ impl Tree {
         defined.sort_by_key(|&(_, body)| self[body].span.start);
         defined
     }
+
+    /// The globals that some [`Counted`] loop has as its variable.
+    pub fn global_counters(&self) -> impl Iterator<Item = Global> {
+        self.statements.values().filter_map(|statement| {
+            let StatementKind::Counted(counted) = &statement.kind else { return None };
+            let ExpressionKind::Variable(symbol) = self[counted.variable].kind else { return None };
+            let Storage::Static(global) = self[symbol].storage else { return None };
+            Some(global)
+        })
+    }
 }
 
 impl Index<Expression> for Tree {
