@@ -84,9 +84,27 @@ pub fn unary(operator: UnaryOperator, ty: Type, operand: Value) -> Result<Value,
         UnsignedToReal if ty == Type::F32 => from_real((operand as u64 as f32).into()),
         SignedToReal => from_real(operand as f64),
         UnsignedToReal => from_real(operand as u64 as f64),
-        RealToInteger if ty == Type::U64 => to_real(operand) as u64 as Value,
-        RealToInteger => to_real(operand) as Value,
+        RealToInteger => real_to_integer(ty, to_real(operand)),
     }))
+}
+
+/// The signed type in which x86-64 drops a real's fraction on the way to `ty`, and the least
+/// real that is too large for that type.
+pub fn truncation(ty: Type) -> (Type, f64) {
+    let signed = if ty.size() < 4 || ty == Type::I32 { Type::I32 } else { Type::I64 };
+    (signed, -(signed.range().0 as f64))
+}
+
+/// As in gcc's code, NaN or a real that does not fit gives the least value of the signed type.
+fn real_to_integer(ty: Type, real: f64) -> Value {
+    let (_, limit) = truncation(ty);
+    let truncate = |real: f64| (if real < limit { real.max(-limit) } else { -limit }) as Value;
+
+    if ty == Type::U64 && real >= limit {
+        truncate(real - limit) ^ Value::MIN
+    } else {
+        truncate(real)
+    }
 }
 
 #[inline]

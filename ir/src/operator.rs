@@ -115,7 +115,7 @@ pub enum UnaryOperator {
     /// From a signed integer of up to 64 bits.
     SignedToReal,
     UnsignedToReal,
-    /// Drops the fraction. A real beyond 64 bits gives the nearest end, and NaN gives 0.
+    /// Drops the fraction. NaN or a real that does not fit gives what it does on x86-64.
     RealToInteger,
 }
 

@@ -1,9 +1,8 @@
 //! Operators and comparisons, which must compute just what `tercet_ir::arithmetic` does.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use tercet_ir::{BinaryOperator, Operand, Relation, Test, Type, UnaryOperator};
+use tercet_ir::{BinaryOperator, Operand, Relation, Test, Type, UnaryOperator, arithmetic};
 
 use super::Lowering;
 use super::values::{Typed, register_type};
@@ -36,13 +35,29 @@ impl Lowering<'_> {
             }
             RealToInteger => {
                 let real = self.operand(operand, Type::F64);
-                let value = match ty {
-                    Type::U64 => self.ins().fcvt_to_uint_sat(I64, real),
-                    _ => self.ins().fcvt_to_sint_sat(I64, real),
-                };
-                self.wrap(Typed { value, ty: Type::I64 }, ty)
+                self.real_to_integer(real, ty)
             }
         }
+    }
+
+    fn real_to_integer(&mut self, real: Value, ty: Type) -> Value {
+        let (signed, limit) = arithmetic::truncation(ty);
+        let least = self.constant(signed, -limit as i64);
+        let limit = self.ins().f64const(limit);
+        let truncate = |this: &mut Self, real| {
+            let fits = this.ins().fcmp(FloatCC::LessThan, real, limit);
+            let whole = this.ins().fcvt_to_sint_sat(register_type(signed), real);
+            this.ins().select(fits, whole, least)
+        };
+        let mut value = truncate(self, real);
+        if ty == Type::U64 {
+            let is_high = self.ins().fcmp(FloatCC::GreaterThanOrEqual, real, limit);
+            let excess = self.ins().fsub(real, limit);
+            let excess = truncate(self, excess);
+            let high = self.ins().bxor(excess, least);
+            value = self.ins().select(is_high, high, value);
+        }
+        self.wrap(Typed { value, ty: signed }, ty)
     }
 
     pub(super) fn binary(

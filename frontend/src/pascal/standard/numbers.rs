@@ -169,7 +169,8 @@ impl Parser<'_> {
             return Ok(self.integer_literal((to_real(real) as Value).into(), span));
         }
         let real = self.built(number);
-        Ok(Operand::value(self.tree.convert(real, self.types[ty].machine), ty, span))
+        let whole = self.tree.convert(real, Type::I64);
+        Ok(Operand::value(self.tree.convert(whole, self.types[ty].machine), ty, span))
     }
 
     /// The type that has the values of two numbers, as the overloads of `math` choose it.
