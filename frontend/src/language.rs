@@ -16,6 +16,12 @@ pub enum Language {
     Listing,
 }
 
+impl Language {
+    pub(crate) fn is_like_c(self) -> bool {
+        matches!(self, Language::C | Language::CMinus)
+    }
+}
+
 /// Gives the bytes of the file that `#include "name"` asks for.
 pub type IncludeReader<'a> = &'a dyn Fn(&str) -> io::Result<Vec<u8>>;
 

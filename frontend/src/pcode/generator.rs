@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use tercet_ir::{FunctionId, Span, Type};
 
 use super::instruction::{Cell, CellName, Home, Instruction, Label, Procedure};
-use crate::Language;
 use crate::tree::{Expression, Layout, RecordLayout, Statement, Storage, Symbol, Target, Tree};
 
 /// The stack codes of textbooks differ in little but their spelling.
@@ -70,13 +69,12 @@ impl<'a> Generator<'a> {
         let epilogue = tree.functions[self.id].epilogue;
         self.epilogue = epilogue.map(|_| self.new_label());
         self.statement(body);
-        let span = tree[body].span;
-        let end = Span { start: span.end.saturating_sub(1).max(span.start), end: span.end };
+        let end = tree.end_of(body);
         let is_main = self.id == tree.entry;
         match tree.bare_value {
             Some(value) if is_main => return self.evaluate(value, tree[value].ty != Type::Void),
             _ if is_main && tree.is_fragment && epilogue.is_none() => {}
-            _ if is_main && !matches!(tree.language, Language::C | Language::CMinus) => {
+            _ if is_main && !tree.language.is_like_c() => {
                 self.emit(Instruction::Stop, end);
             }
             _ if matches!(self.code.last(), Some((Instruction::Return, _))) => {}

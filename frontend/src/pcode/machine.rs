@@ -39,7 +39,7 @@ pub fn run(tree: &Tree, image: &Image, machine: &mut Machine<'_>) -> Result<i32,
         stack: Vec::new(),
         marks: Vec::new(),
         display: vec![frame; levels.unwrap_or(0)],
-        current: Activation { procedure: main, next: 0, frame, hidden_frame: frame },
+        current: Activation { loaded: main, next: 0, frame, hidden_frame: frame },
         callers: Vec::new(),
     };
     loop {
@@ -105,7 +105,7 @@ struct PMachine<'a, 'io> {
 /// One live call.
 #[derive(Clone, Copy)]
 struct Activation<'a> {
-    procedure: &'a Loaded<'a>,
+    loaded: &'a Loaded<'a>,
     /// The index of the instruction after the one that ran last.
     next: usize,
     frame: u64,
@@ -116,7 +116,7 @@ struct Activation<'a> {
 impl<'a> PMachine<'a, '_> {
     #[inline]
     fn advance(&mut self) -> Result<(), Stop> {
-        let Some(&(instruction, _)) = self.current.procedure.procedure.code.get(self.current.next)
+        let Some(&(instruction, _)) = self.current.loaded.procedure.code.get(self.current.next)
         else {
             // Only a fragment ends so. A bare expression has left its value.
             return Err(Stop::Exit(self.stack.pop().unwrap_or(0) as i32));
@@ -245,7 +245,7 @@ impl<'a> PMachine<'a, '_> {
     #[inline]
     fn jump(&mut self, target: Label) -> Result<(), Fault> {
         self.machine.timer.check()?;
-        self.current.next = self.current.procedure.positions[target];
+        self.current.next = self.current.loaded.positions[target];
         Ok(())
     }
 
@@ -275,15 +275,15 @@ impl<'a> PMachine<'a, '_> {
         }
         let hidden_frame = std::mem::replace(&mut self.display[callee.level], frame);
         self.callers.push(self.current);
-        self.current = Activation { procedure: callee, next: 0, frame, hidden_frame };
+        self.current = Activation { loaded: callee, next: 0, frame, hidden_frame };
         Ok(())
     }
 
     fn leave(&mut self) -> Result<(), Stop> {
-        let Activation { procedure, hidden_frame, .. } = self.current;
-        let ty = procedure.signature.result;
+        let Activation { loaded, hidden_frame, .. } = self.current;
+        let ty = loaded.signature.result;
         let result = (ty != Type::Void).then(|| ty.wrap(self.pop()));
-        self.display[procedure.level] = hidden_frame;
+        self.display[loaded.level] = hidden_frame;
         self.current = self.callers.pop().ok_or(Stop::Exit(result.unwrap_or(0) as i32))?;
         self.stack.extend(result);
         Ok(())
@@ -292,7 +292,7 @@ impl<'a> PMachine<'a, '_> {
     #[cold]
     fn error(&self, fault: Fault) -> RunError {
         let place = |activation: &Activation<'_>| {
-            let Procedure { id, code, .. } = &activation.procedure.procedure;
+            let Procedure { id, code, .. } = &activation.loaded.procedure;
             (self.tree.functions[*id].name, code[activation.next - 1].1)
         };
         let places = [&self.current].into_iter().chain(self.callers.iter().rev()).map(place);

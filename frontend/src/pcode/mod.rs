@@ -3,10 +3,12 @@
 //! It is generated straight from the tree and shares no translation with the quads. So when the
 //! two run alike, each is a witness for the other.
 
+mod condition;
 mod expression;
 mod generator;
 mod instruction;
 mod machine;
+mod place;
 mod statement;
 
 pub(crate) use generator::{Dialect, generate};

@@ -53,9 +53,13 @@ impl<'a> Generator<'a> {
             }
             StatementKind::For { condition, step, body } => {
                 let (top, exit) = self.start_loop(span);
-                condition.into_iter().for_each(|condition| self.jump_if(condition, false, exit));
+                if let Some(condition) = condition {
+                    self.jump_if(condition, false, exit);
+                }
                 self.body(body, exit);
-                step.into_iter().for_each(|step| self.effect(step));
+                if let Some(step) = step {
+                    self.effect(step);
+                }
                 self.jump(top, span);
                 self.place(exit, span);
             }
@@ -151,7 +155,9 @@ impl<'a> Generator<'a> {
             self.jump(end, span);
             self.place(mismatch, span);
         }
-        case.otherwise.into_iter().for_each(|otherwise| self.statement(otherwise));
+        if let Some(otherwise) = case.otherwise {
+            self.statement(otherwise);
+        }
         self.place(end, span);
     }
 

@@ -8,6 +8,7 @@ use tercet_ir::{
 
 use super::Method;
 use super::journal::Journal;
+use super::pool::Pool;
 use crate::tree::{Storage, Symbol, SymbolKind, Target, Tree};
 
 /// Past this many quads the code grows by eighths: doubling would waste too much address space.
@@ -24,9 +25,8 @@ pub struct Emitter {
     pub labels: FxHashMap<Target, Label>,
     locals: FxHashMap<Symbol, Variable>,
     globals: FxHashMap<Global, Variable>,
-    /// Under `--reuse-temps`, the shared temporaries, and whether each holds a value not yet read.
-    /// Values are read in the reverse of the order they were made in, so this is the counter method.
-    shared: Vec<(Variable, bool)>,
+    /// Empty except under `--reuse-temps`.
+    pool: Pool,
 }
 
 impl Emitter {
@@ -41,7 +41,7 @@ impl Emitter {
             labels: FxHashMap::default(),
             locals: FxHashMap::default(),
             globals: FxHashMap::default(),
-            shared: Vec::new(),
+            pool: Pool::default(),
         }
     }
 
@@ -72,8 +72,10 @@ impl Emitter {
     fn compute_shared(&mut self, ty: Type, span: Span, mut instruction: Instruction) -> Operand {
         // The operands give up their temporaries first, so that the result can take one of them.
         instruction.for_each_operand(|operand| self.release(operand));
-        let temporary = self.shared_temporary(ty);
-        instruction.result_mut().into_iter().for_each(|result| *result = temporary);
+        let temporary = self.pool.take(ty, &mut self.function);
+        if let Some(result) = instruction.result_mut() {
+            *result = temporary;
+        }
         self.push(instruction, span);
         temporary.into()
     }
@@ -92,26 +94,20 @@ impl Emitter {
         }
     }
 
-    /// Gives a value that will be read more than once a temporary of its own, if it is in a shared one.
+    /// Moves a value that will be read more than once out of the pool, by changing the result of
+    /// the quad that computed it.
     pub fn keep(&mut self, value: Operand) -> Operand {
-        let Some((shared, is_busy)) =
-            self.shared.iter_mut().find(|(shared, _)| value == Operand::Variable(*shared))
-        else {
-            return value;
-        };
-        *is_busy = false;
-        let (shared, own) =
-            (*shared, self.function.new_temporary(self.function.variables[*shared].ty));
-        let mut results = self
-            .function
-            .code
-            .iter_mut()
-            .enumerate()
-            .rev()
-            .filter_map(|(index, quad)| Some((index, quad.instruction.result_mut()?)));
-        if let Some((index, result)) = results.find(|(_, result)| **result == shared) {
-            *result = own;
-            self.journal.iter_mut().for_each(|journal| journal.rename(index, shared, own));
+        let Some(shared) = self.pool.release(value) else { return value };
+        let own = self.function.new_temporary(self.function.variables[shared].ty);
+        for (index, quad) in self.function.code.iter_mut().enumerate().rev() {
+            if let Some(result) = quad.instruction.result_mut().filter(|result| **result == shared)
+            {
+                *result = own;
+                if let Some(journal) = &mut self.journal {
+                    journal.rename(index, shared, own);
+                }
+                break;
+            }
         }
         own.into()
     }
@@ -129,7 +125,7 @@ impl Emitter {
     /// Frees the temporary of a value that nothing will read.
     #[inline]
     pub fn release(&mut self, value: Operand) {
-        release(&mut self.shared, value);
+        self.pool.release(value);
     }
 
     /// The variable of a static symbol, or of one of this function's own.
@@ -193,32 +189,7 @@ impl Emitter {
 
     fn release_last_operands(&mut self) {
         if let Some(quad) = self.function.code.last() {
-            quad.instruction.for_each_operand(|operand| release(&mut self.shared, operand));
+            quad.instruction.for_each_operand(|operand| _ = self.pool.release(operand));
         }
-    }
-
-    fn shared_temporary(&mut self, ty: Type) -> Variable {
-        let variables = &self.function.variables;
-        match self
-            .shared
-            .iter_mut()
-            .find(|(shared, is_busy)| !is_busy && variables[*shared].ty == ty)
-        {
-            Some((shared, is_busy)) => {
-                *is_busy = true;
-                *shared
-            }
-            None => {
-                let temporary = self.function.new_temporary(ty);
-                self.shared.push((temporary, true));
-                temporary
-            }
-        }
-    }
-}
-
-fn release(shared: &mut [(Variable, bool)], value: Operand) {
-    if let Some((_, is_busy)) = shared.iter_mut().find(|(shared, _)| value == (*shared).into()) {
-        *is_busy = false;
     }
 }

@@ -5,8 +5,7 @@ use tercet_ir::{Home, Instruction, Operand, Span, Type};
 use super::journal::{Moment, Nonterminal};
 use super::jumps::Goal;
 use super::{Scheme, Translator};
-use crate::Language;
-use crate::tree::{Expression, Statement, Storage};
+use crate::tree::{Expression, Statement};
 
 impl Translator<'_> {
     pub(super) fn function(&mut self, body: Statement) {
@@ -19,14 +18,14 @@ impl Translator<'_> {
             .map(|&symbol| self.code.variable(self.tree, symbol))
             .collect();
         self.record(Moment::Enter, Nonterminal::Function, span);
-        if subprogram.is_displayed {
-            self.enter_display(span);
+        if let Some(size) = subprogram.displayed_size {
+            self.enter_display(size, span);
         }
         self.complete_statement(body);
         let is_main = self.code.id == self.tree.entry;
-        let end = Span { start: span.end.saturating_sub(1).max(span.start), end: span.end };
+        let end = self.tree.end_of(body);
         // C may call its `main`, and that call must return.
-        let halts = is_main && !matches!(self.tree.language, Language::C | Language::CMinus);
+        let halts = is_main && !self.tree.language.is_like_c();
         match self.tree.bare_value {
             Some(value) if is_main => self.bare_value(value),
             _ if is_main && self.tree.is_fragment => {}
@@ -38,18 +37,9 @@ impl Translator<'_> {
         self.record(Moment::Leave, Nonterminal::Function, span);
     }
 
-    /// Makes this call's frame the one that nested functions see, and keeps the one they saw before.
-    fn enter_display(&mut self, span: Span) {
-        let captured = self
-            .tree
-            .symbols
-            .values()
-            .filter(|data| data.is_captured && data.owner == self.code.id);
-        let ends = captured.filter_map(|data| match data.storage {
-            Storage::Local { offset } => Some(offset + data.declaration.layout.size),
-            _ => None,
-        });
-        let slot = self.code.function.new_slot(0, ends.max().unwrap_or(0));
+    /// Makes this call's frame the one that nested functions see, and keeps the one before it.
+    fn enter_display(&mut self, size: u32, span: Span) {
+        let slot = self.code.function.new_slot(0, size);
         let frame =
             self.code.function.new_variable(self.tree.frame_name, Type::Block, Home::Slot(slot));
         let display = self.code.global(self.tree, self.tree.display_of(self.code.id));

@@ -65,6 +65,7 @@ impl Translator<'_> {
             .push(LabelData { is_unneeded: self.scheme != Scheme::Yacc, ..LabelData::default() })
     }
 
+    /// A place further on, with a label now under every scheme.
     pub(super) fn labelled(&mut self) -> Forward {
         let mut place = Forward::open();
         self.add_label(&mut place);
@@ -159,6 +160,14 @@ impl Translator<'_> {
             Some(test) => self.branch(true, test, place.goal, span),
             None => self.jump(place.goal, span),
         });
+    }
+
+    /// Emits a jump over an instruction, and that instruction. So short a jump needs no hole.
+    pub(super) fn skip_if(&mut self, test: Test, instruction: Instruction, span: Span) {
+        let mut next = self.labelled();
+        self.jump_to(&mut next, Some(test), span);
+        self.code.emit(instruction, span);
+        self.place(next.pending, span);
     }
 
     /// Marks a label as one that something jumps to.

@@ -1,12 +1,11 @@
 //! Loops, and the `break` and `continue` inside them.
 
-use tercet_ir::{BinaryOperator, Instruction, Label, Operand, Relation, Span, Test, Type, Value};
+use tercet_ir::{Label, Span, Test};
 
+use super::Translator;
 use super::journal::{Moment, Nonterminal};
 use super::jumps::{Forward, Goal, Pending};
-use super::place::Location;
-use super::{Scheme, Translator};
-use crate::tree::{Counted, Expression, Statement};
+use crate::tree::{Expression, Statement};
 
 /// A loop or a switch that is being translated.
 pub struct Enclosure {
@@ -29,7 +28,7 @@ impl Translator<'_> {
         })
     }
 
-    /// The two bodies stay in the order of the source, so the second test comes after the first body.
+    /// The bodies stay in the order of the source, so the second test follows the first body.
     pub(super) fn while_except(
         &mut self,
         (condition, body): (Expression, Statement),
@@ -111,7 +110,9 @@ impl Translator<'_> {
         span: Span,
     ) -> Pending {
         self.endless(next, span, |this, top| {
-            condition.into_iter().for_each(|condition| this.leave_unless(condition));
+            if let Some(condition) = condition {
+                this.leave_unless(condition);
+            }
             let Some(step) = step else { return this.turn(body, top, span) };
             if !this.scheme.synthesises_exits() && !this.scheme.leaves_holes() {
                 this.innermost().again = Some(Forward::open());
@@ -132,127 +133,6 @@ impl Translator<'_> {
         })
     }
 
-    pub(super) fn counted(
-        &mut self,
-        counted: &Counted,
-        next: Option<Label>,
-        span: Span,
-    ) -> Pending {
-        let ty = self.tree[counted.variable].ty;
-        let [first, last] = [counted.first, counted.last].map(|bound| {
-            let value = self.value(bound);
-            let value = self.code.fit(value, ty, span);
-            // The variable takes `first` at once, unless a later bound changes that on the way.
-            if bound == counted.first {
-                let value = [counted.last]
-                    .into_iter()
-                    .chain(counted.step)
-                    .fold(value, |value, later| self.protect(value, later));
-                self.code.keep(value)
-            } else {
-                self.code.freeze(value, span)
-            }
-        });
-        let step = counted.step.map(|step| self.step(step));
-        let location =
-            self.locate(counted.variable).map_operands(|operand| self.code.keep(operand));
-        let beyond = if counted.is_downward { Relation::Less } else { Relation::Greater };
-        let mut exit = self.exit(next);
-        if !counted.skips_assignment {
-            self.store(location, first, ty, span);
-        }
-        let has_turn = first
-            .constant()
-            .zip(last.constant())
-            .is_some_and(|(first, last)| !tercet_ir::arithmetic::compare(beyond, ty, first, last));
-        if !has_turn {
-            self.jump_to(&mut exit, Some(Test::new(first, beyond, last, ty)), span);
-        }
-        if counted.skips_assignment {
-            self.store(location, first, ty, span);
-        }
-        let top = self.here("begin", span);
-        self.breakable(exit, Some(Forward::open()), |this| {
-            this.body_before_test(counted.body, span);
-            this.advance(counted, location, last, step, span);
-            this.jump(Goal::To(top), span);
-        })
-    }
-
-    /// Evaluates a step, and makes sure that it is at least 1.
-    fn step(&mut self, step: Expression) -> Operand {
-        let (ty, span) = (self.tree[step].ty, self.tree[step].span);
-        if let Some(value @ 1..) = self.tree.literal(step) {
-            return Operand::integer(value);
-        }
-        let value = self.value(step);
-        let value = self.code.freeze(value, span);
-        self.skip_if(
-            Test::new(value, Relation::GreaterOrEqual, Operand::ONE, ty),
-            Instruction::Fail(self.tree.bad_step),
-            span,
-        );
-        value
-    }
-
-    /// Leaves the loop if a step would pass `last`, and takes the step if not. Nothing here overflows.
-    fn advance(
-        &mut self,
-        counted: &Counted,
-        location: Location,
-        last: Operand,
-        step: Option<Operand>,
-        span: Span,
-    ) {
-        let ty = self.tree[counted.variable].ty;
-        let (forwards, backwards, beyond, reached) = match counted.is_downward {
-            false => (
-                BinaryOperator::Add,
-                BinaryOperator::Subtract,
-                Relation::Greater,
-                Relation::GreaterOrEqual,
-            ),
-            true => (
-                BinaryOperator::Subtract,
-                BinaryOperator::Add,
-                Relation::Less,
-                Relation::LessOrEqual,
-            ),
-        };
-        let current = self.load_from(location, ty, span);
-        let current = self.code.keep(current);
-        let stepped = match step.filter(|&step| step != Operand::ONE) {
-            None => {
-                self.leave_if(Test::new(current, reached, last, ty), span);
-                self.binary(forwards, current, Operand::ONE, ty, span)
-            }
-            Some(step) => {
-                let wide = if ty == Type::U64 { ty } else { Type::I64 };
-                let end =
-                    if counted.is_downward { wide.range().0 } else { wide.range().1 } as Value;
-                let furthest = match step.constant() {
-                    Some(step) => Operand::integer(if counted.is_downward {
-                        end.wrapping_add(step)
-                    } else {
-                        end.wrapping_sub(step)
-                    }),
-                    None => self.binary(backwards, Operand::integer(end), step, wide, span),
-                };
-                let is_small = ty.size() < 8 && self.code.function.fits(step, Type::I32);
-                if is_small {
-                    self.code.release(furthest)
-                } else {
-                    self.leave_if(Test::new(current, beyond, furthest, wide), span)
-                }
-                let stepped = self.binary(forwards, current, step, wide, span);
-                let stepped = self.code.keep(stepped);
-                self.leave_if(Test::new(stepped, beyond, last, wide), span);
-                stepped
-            }
-        };
-        self.store(location, stepped, ty, span);
-    }
-
     pub(super) fn break_statement(&mut self, span: Span) {
         self.jump_out(None, span);
     }
@@ -264,7 +144,7 @@ impl Translator<'_> {
         self.enclosures = enclosures;
     }
 
-    fn leave_if(&mut self, test: Test, span: Span) {
+    pub(super) fn leave_if(&mut self, test: Test, span: Span) {
         self.jump_out(Some(test), span);
     }
 
@@ -314,13 +194,13 @@ impl Translator<'_> {
     fn turn(&mut self, body: Statement, top: Label, span: Span) {
         let pending = self.statement(body, self.scheme.hands_labels_down().then_some(top));
         self.redirect(pending, top, span);
-        if self.scheme != Scheme::Fallthrough || self.code.is_reachable() {
+        if self.needs_closing_jump() {
             self.jump(Goal::To(top), span);
         }
     }
 
     /// A body after which the loop still has work to do, where `continue` also leads.
-    fn body_before_test(&mut self, body: Statement, span: Span) {
+    pub(super) fn body_before_test(&mut self, body: Statement, span: Span) {
         let pending = self.statement(body, None);
         let again = self.innermost().again.take().unwrap_or_else(Forward::open);
         self.place(again.with(pending), span);

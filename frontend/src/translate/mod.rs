@@ -3,17 +3,22 @@
 //! There is one translator. A [`Scheme`] only answers the few questions on which textbooks
 //! differ: whether a condition is a value or a jump, and how a jump learns where it goes.
 
+mod assignment;
 mod condition;
+mod counted;
 mod emitter;
 mod expression;
 mod function;
-pub mod journal;
+pub(crate) mod journal;
 mod jumps;
 mod loops;
+mod order;
 mod place;
+mod pool;
 mod scheme;
 mod selection;
 mod statement;
+mod truth;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use emitter::Emitter;

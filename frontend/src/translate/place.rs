@@ -52,7 +52,7 @@ impl Translator<'_> {
 
     /// A local of an enclosing function is found through that function's entry in the display.
     #[inline]
-    pub(super) fn locate_symbol(&mut self, symbol: Symbol) -> Location {
+    fn locate_symbol(&mut self, symbol: Symbol) -> Location {
         let data = &self.tree[symbol];
         match data.storage {
             Storage::Local { offset } if data.owner != self.code.id => {

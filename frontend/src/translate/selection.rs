@@ -38,7 +38,9 @@ impl Translator<'_> {
             self.note_pending("end", &exit.pending);
         }
         self.record(Moment::After, Nonterminal::Statement, self.tree[then].span);
-        otherwise.into_iter().for_each(|otherwise| self.last_branch(otherwise, &mut exit));
+        if let Some(otherwise) = otherwise {
+            self.last_branch(otherwise, &mut exit);
+        }
         exit.pending
     }
 
@@ -69,7 +71,9 @@ impl Translator<'_> {
         if let Some(labels) = table {
             self.code.emit(Instruction::Label(labels[case.arms.len()]), span);
         }
-        case.otherwise.into_iter().for_each(|otherwise| self.last_branch(otherwise, &mut exit));
+        if let Some(otherwise) = case.otherwise {
+            self.last_branch(otherwise, &mut exit);
+        }
         exit.pending
     }
 
@@ -116,12 +120,12 @@ impl Translator<'_> {
         let mut values = Vec::new();
         for (index, arm) in case.arms.iter().enumerate() {
             for &(low, high) in &arm.labels {
-                let [low, high] = [low, high.unwrap_or(low)]
-                    .map(|bound| Some(ty.number(ty.wrap(self.tree.evaluate(bound)?))));
-                if values.len() as i128 + high? - low? >= LARGEST_TABLE {
+                let number = |bound| Some(ty.number(ty.wrap(self.tree.evaluate(bound)?)));
+                let (low, high) = (number(low)?, number(high.unwrap_or(low))?);
+                if values.len() as i128 + high - low >= LARGEST_TABLE {
                     return None;
                 }
-                values.extend((low?..=high?).map(|value| (value as Value, index)));
+                values.extend((low..=high).map(|value| (value as Value, index)));
             }
         }
         let bounds = dense_bounds(values.iter().map(|&(value, _)| value))?;

@@ -113,9 +113,14 @@ impl Translator<'_> {
     /// Translates a statement, and a jump from its end to `exit`.
     pub(super) fn branch_to(&mut self, statement: Statement, exit: &mut Forward, span: Span) {
         self.last_branch(statement, exit);
-        if self.scheme != Scheme::Fallthrough || self.code.is_reachable() {
+        if self.needs_closing_jump() {
             self.jump_to(exit, None, span);
         }
+    }
+
+    /// Whether a body is followed by a jump. Only one scheme leaves out a jump that cannot run.
+    pub(super) fn needs_closing_jump(&self) -> bool {
+        self.scheme != Scheme::Fallthrough || self.code.is_reachable()
     }
 
     pub(super) fn label_of(&mut self, target: Target) -> Label {

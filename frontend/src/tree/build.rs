@@ -4,8 +4,8 @@ use tercet_ir::{BinaryOperator, Relation, Span, Type, UnaryOperator, Value, arit
 use tercet_runtime::{Effect, Routine};
 
 use super::{
-    Call, Callee, Element, Expression, ExpressionData, ExpressionKind, Length, Statement,
-    StatementData, StatementKind, Storage, Symbol, Tree,
+    Call, Callee, Declaration, Element, Expression, ExpressionData, ExpressionKind, Length,
+    Statement, StatementData, StatementKind, Storage, Subscript, Symbol, Tree,
 };
 
 impl Tree {
@@ -30,8 +30,8 @@ impl Tree {
             }
             _ => {}
         }
-        let (mut may_write, mut is_safe) =
-            (kind.writes(), !kind.writes() && self.is_harmless(&kind, ty));
+        let mut may_write = kind.writes();
+        let mut is_safe = !may_write && self.is_harmless(&kind, ty);
         kind.for_each_child(|child| {
             may_write |= self[child].may_write;
             is_safe &= self[child].is_safe;
@@ -90,7 +90,8 @@ impl Tree {
         )
     }
 
-    /// `operand` as type `ty`. A literal just changes its width; a change to or from real stays visible.
+    /// `operand` as type `ty`. A literal just changes its width, but a change to or from real
+    /// stays visible.
     pub fn convert(&mut self, operand: Expression, ty: Type) -> Expression {
         let ExpressionData { ty: from, span, ref kind, .. } = self[operand];
         match *kind {
@@ -142,11 +143,16 @@ impl Tree {
 
     fn note_use(&mut self, symbol: Symbol) {
         let data = &mut self.symbols[symbol];
-        if matches!(data.storage, Storage::Local { .. }) && data.owner != self.current {
+        if let Storage::Local { offset } = data.storage
+            && data.owner != self.current
+        {
             data.is_captured = true;
-            let (owner, span) = (data.owner, data.declaration.span);
-            self.functions[owner].is_displayed = true;
-            self.extend_display(self.functions[owner].level, span);
+            let Declaration { layout, span, .. } = data.declaration;
+            let owner = &mut self.functions[data.owner];
+            let end = offset.saturating_add(layout.size);
+            owner.displayed_size = owner.displayed_size.max(Some(end));
+            let level = owner.level;
+            self.extend_display(level, span);
         }
     }
 
@@ -175,10 +181,13 @@ impl Tree {
     }
 
     fn is_surely_inside(&self, element: &Element) -> bool {
-        self[element.array].ty == Type::Block
-            && element.subscripts.iter().all(|subscript| {
-                let from_low = self.literal(subscript.index).and_then(|index| index.checked_sub(subscript.low));
-                matches!((from_low, subscript.length), (Some(offset), Length::Fixed(length)) if (0..length).contains(&offset))
-            })
+        let is_inside = |subscript: &Subscript| {
+            let index = self.literal(subscript.index);
+            match (index.and_then(|index| index.checked_sub(subscript.low)), subscript.length) {
+                (Some(position), Length::Fixed(length)) => (0..length).contains(&position),
+                _ => false,
+            }
+        };
+        self[element.array].ty == Type::Block && element.subscripts.iter().all(is_inside)
     }
 }

@@ -24,7 +24,7 @@ impl Tree {
                 arithmetic::unary(operator, ty, self.evaluate(operand)?).ok()
             }
             ExpressionKind::Binary(operator, left, right) => {
-                // The right side is the shallow one in a long sum, so a variable there is found at once.
+                // In a long sum the right side is shallow, so a variable there is found at once.
                 let right = self.evaluate(right)?;
                 arithmetic::binary(operator, ty, self.evaluate(left)?, right).ok()
             }

@@ -75,9 +75,13 @@ pub enum Primitive {
     Pointer,
 }
 
+impl Primitive {
+    const COUNT: usize = Primitive::Pointer as usize + 1;
+}
+
 /// An exercise's sizes. Giving any turns all padding off, and the program can then only be shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sizes([Option<u32>; 5]);
+pub struct Sizes([Option<u32>; Primitive::COUNT]);
 
 impl Sizes {
     pub fn set(&mut self, primitive: Primitive, size: u32) {

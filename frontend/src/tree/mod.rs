@@ -11,6 +11,7 @@ mod constant;
 mod expression;
 mod layout;
 mod piece;
+mod query;
 mod statement;
 mod symbol;
 
@@ -51,7 +52,7 @@ pub struct Tree {
     /// Why the program can be shown but not run.
     pub obstacle: Option<Diagnostic>,
     /// The entries of the display that are in use, by level.
-    pub displays: FxHashMap<u32, Global>,
+    displays: FxHashMap<u32, Global>,
     /// [`Counted::BAD_STEP`], for the translator, which adds no names.
     pub(crate) bad_step: Name,
     /// What listings call a whole activation record.

@@ -65,7 +65,7 @@ pub enum StatementKind {
         condition: Expression,
         after: Statement,
     },
-    /// Runs the first arm whose condition holds, or `otherwise`. Repeats unless that was the first arm.
+    /// Runs the earliest arm whose condition holds, or `otherwise`. Only the first arm ends it.
     Guarded {
         arms: Vec<(Expression, Statement)>,
         otherwise: Statement,

@@ -89,8 +89,9 @@ pub struct Subprogram {
     pub epilogue: Option<Statement>,
     /// The activation record: parameters and locals in order of declaration.
     pub frame: RecordLayout,
-    /// Whether nested functions use its locals, so that it must enter its frame in the display.
-    pub is_displayed: bool,
+    /// If nested functions use its locals, it enters its frame in the display, and they reach
+    /// this many bytes of it.
+    pub displayed_size: Option<u32>,
 }
 
 impl Subprogram {
@@ -106,7 +107,7 @@ impl Subprogram {
             body: None,
             epilogue: None,
             frame,
-            is_displayed: false,
+            displayed_size: None,
         }
     }
 }
@@ -158,8 +159,10 @@ impl Tree {
         let layout = Layout { size: bytes.len() as u32, alignment: 1 };
         let declaration = self.generated(quoted, Type::Block, layout, span);
         let name = declaration.name;
-        let is_same = |symbol: &&Symbol| matches!(self[**symbol].storage, Storage::Static(global) if self.globals[global].initial == bytes);
-        if let Some(&symbol) = self.literals.get(&name).filter(is_same) {
+        if let Some(&symbol) = self.literals.get(&name)
+            && let Storage::Static(global) = self[symbol].storage
+            && self.globals[global].initial == bytes
+        {
             return symbol;
         }
         let (symbol, global) = self.declare_static(declaration, Role::Literal);
@@ -168,9 +171,13 @@ impl Tree {
         symbol
     }
 
-    /// The global that points to the latest frame of a function that `is_displayed`.
+    /// The global that points to the latest frame of a function that has a `displayed_size`.
     pub fn display_of(&self, function: FunctionId) -> Global {
         self.displays[&self.functions[function].level]
+    }
+
+    pub fn is_display_entry(&self, global: Global) -> bool {
+        self.displays.values().any(|&entry| entry == global)
     }
 
     pub(super) fn extend_display(&mut self, level: u32, span: Span) {
