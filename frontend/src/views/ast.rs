@@ -4,7 +4,7 @@ use std::io;
 
 use tercet_ir::view::{Edge, EdgeKind, Graph, Node as Vertex, View, json};
 
-use super::node::{Node, Syntax, Visit};
+use super::syntax::{Node, Syntax, Visit};
 use crate::tree::Tree;
 
 /// Past this depth a line gives its depth as a number, or a long sum would take quadratic room.
@@ -21,7 +21,7 @@ pub fn write_ast(tree: &Tree, view: &mut View<'_>) -> io::Result<()> {
     let mut syntax = Syntax::new(tree);
     let root = syntax.root();
     let (mut graph, mut ancestors, mut count) = (Graph::default(), Vec::<Ancestor>::new(), 0);
-    syntax.walk(root, |visit, node, description| {
+    syntax.try_walk(root, |visit, node, description| {
         if visit == Visit::Leave {
             ancestors.pop();
             return Ok(());

@@ -1,7 +1,7 @@
 //! The DAG: the syntax tree with one node for each distinct value, by value numbering.
 //!
 //! A node is shared only where it surely has the same value. So an assignment ends the sharing of
-//! whatever it may change, and a statement that jumps ends all sharing, as a basic block's end does.
+//! whatever it may change, and a statement that jumps ends all sharing, like a block's end.
 
 use std::io;
 
@@ -10,7 +10,7 @@ use tercet_ir::view::{Edge, EdgeKind, Graph, Node as Vertex, View, json};
 use tercet_ir::{Span, Type};
 use tercet_runtime::Effect;
 
-use super::node::{Description, Node, Syntax, Visit};
+use super::syntax::{Description, Node, Syntax, Visit};
 use crate::tree::{Callee, Expression, ExpressionKind, StatementKind, Symbol, Tree};
 
 /// Counts the writes so far.
@@ -97,15 +97,8 @@ impl Dag {
         let mut dag = Dag::default();
         // The nodes that wait for their parent, and for each open node whether it makes jumps.
         let (mut finished, mut jumps) = (Vec::new(), Vec::new());
-        let Ok(()) = Syntax::new(tree).walk(Node::Program, |visit, node, description| {
-            let is_control = match node {
-                Node::Statement(statement) => !matches!(
-                    tree[statement].kind,
-                    StatementKind::Block(_) | StatementKind::Expression(_)
-                ),
-                Node::Function(..) | Node::Arm(_) => true,
-                _ => false,
-            };
+        Syntax::new(tree).walk(Node::Program, |visit, node, description| {
+            let is_control = is_control(tree, node);
             if visit == Visit::Enter {
                 dag.block += u32::from(is_control || jumps.last() == Some(&true));
                 jumps.push(is_control && !matches!(node, Node::Function(..)));
@@ -115,7 +108,6 @@ impl Dag {
                 let operands = finished.split_off(finished.len() - description.children.len());
                 finished.push(dag.add(tree, node, description, operands));
             }
-            Ok::<(), std::convert::Infallible>(())
         });
         dag
     }
@@ -128,39 +120,65 @@ impl Dag {
         description: &Description<'_>,
         operands: Vec<usize>,
     ) -> usize {
-        let (label, mut tag, mut index) = (description.label.clone(), None, self.records.len());
-        if let Node::Expression(expression) = node {
-            let data = &tree[expression];
-            let symbol =
-                if let ExpressionKind::Variable(symbol) = data.kind { Some(symbol) } else { None };
-            tag = match data.kind {
-                ExpressionKind::Variable(_) | ExpressionKind::Function(_) => Some("id"),
-                _ => tree.literal(expression).map(|_| "num"),
-            };
-            if is_repeatable(&data.kind) {
-                let ty = if let ExpressionKind::Compare { operands, .. } = data.kind {
-                    operands
-                } else {
-                    data.ty
-                };
-                let (changed, block) = (self.writes.last_to(tree, expression), self.block);
-                let signature = Signature {
-                    label: label.clone(),
-                    operands: operands.clone(),
-                    ty,
-                    symbol,
-                    changed,
-                    block,
-                };
-                index = *self.known.entry(signature).or_insert(index);
+        let label = description.label.clone();
+        let fresh = self.records.len();
+        let (tag, index) = match node {
+            Node::Expression(expression) => {
+                let signature = self.signature(tree, expression, &label, &operands);
+                self.writes.note(tree, &tree[expression].kind);
+                let known =
+                    signature.map(|signature| *self.known.entry(signature).or_insert(fresh));
+                (tag(tree, expression), known.unwrap_or(fresh))
             }
-            self.writes.note(tree, &data.kind);
-        }
-        if index == self.records.len() {
+            _ => (None, fresh),
+        };
+        if index == fresh {
             self.records.push(Record { tag, label, operands, spans: Vec::new() });
         }
         self.records[index].spans.push(description.span);
         index
+    }
+
+    /// None for a node that is never shared.
+    fn signature(
+        &self,
+        tree: &Tree,
+        expression: Expression,
+        label: &str,
+        operands: &[usize],
+    ) -> Option<Signature> {
+        let data = &tree[expression];
+        let (ty, symbol) = match data.kind {
+            ExpressionKind::Compare { operands, .. } => (operands, None),
+            ExpressionKind::Variable(symbol) => (data.ty, Some(symbol)),
+            _ => (data.ty, None),
+        };
+        is_repeatable(&data.kind).then(|| Signature {
+            label: label.to_owned(),
+            operands: operands.to_vec(),
+            ty,
+            symbol,
+            changed: self.writes.last_to(tree, expression),
+            block: self.block,
+        })
+    }
+}
+
+fn tag(tree: &Tree, expression: Expression) -> Option<&'static str> {
+    match tree[expression].kind {
+        ExpressionKind::Variable(_) | ExpressionKind::Function(_) => Some("id"),
+        _ => tree.literal(expression).map(|_| "num"),
+    }
+}
+
+/// Whether control may arrive or leave at the node's start and end, other than in sequence.
+fn is_control(tree: &Tree, node: Node<'_>) -> bool {
+    match node {
+        Node::Statement(statement) => {
+            !matches!(tree[statement].kind, StatementKind::Block(_) | StatementKind::Expression(_))
+        }
+        Node::Function(..) | Node::Arm(_) => true,
+        _ => false,
     }
 }
 

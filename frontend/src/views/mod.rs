@@ -5,11 +5,14 @@
 mod ast;
 mod dag;
 mod frames;
-mod node;
 mod postfix;
+mod procedures;
+mod sequences;
 mod spelling;
 mod stack;
+mod storage;
 mod symbols;
+mod syntax;
 mod table;
 mod tokens;
 

@@ -9,9 +9,9 @@ use tercet_ir::Span;
 use tercet_ir::listing::Style;
 use tercet_ir::view::{Json, View, json};
 
-use super::node::{Node, Syntax, Visit};
-use super::spelling::{self, Namer};
-use super::stack::for_each_procedure;
+use super::procedures::{Namer, for_each_procedure};
+use super::spelling;
+use super::syntax::{Node, Syntax, Visit};
 use crate::pcode::{Dialect, Instruction};
 use crate::tree::{Expression, ExpressionKind, Tree};
 
@@ -20,11 +20,11 @@ type Words = Vec<(String, Span)>;
 
 pub fn write_postfix(tree: &Tree, style: &Style, view: &mut View<'_>) -> io::Result<()> {
     let mut syntax = Syntax::new(tree);
-    for_each_procedure(tree, Dialect::Outline, view, |view, procedure, name| {
+    for_each_procedure(tree, Dialect::Outline, style, view, |view, procedure, name, namer| {
         if let Some(name) = name {
             view.line(&format!("{name}:"), tree.functions[procedure.id].span)?;
         }
-        let (mut namer, mut words) = (Namer::new(tree, style), Words::new());
+        let mut words = Words::new();
         for &(instruction, span) in &procedure.code {
             let ends_line = match instruction {
                 Instruction::Evaluate { expression, is_used } => {
@@ -32,7 +32,7 @@ pub fn write_postfix(tree: &Tree, style: &Style, view: &mut View<'_>) -> io::Res
                     !is_used
                 }
                 _ => {
-                    let (operand, operator, ends_line) = spell(tree, instruction, span, &mut namer);
+                    let (operand, operator, ends_line) = spell(tree, instruction, span, namer);
                     let own =
                         [operand, operator.to_owned()].into_iter().filter(|word| !word.is_empty());
                     words.extend(own.map(|word| (word, span)));
@@ -49,21 +49,25 @@ pub fn write_postfix(tree: &Tree, style: &Style, view: &mut View<'_>) -> io::Res
 
 fn add_expression(syntax: &mut Syntax<'_>, expression: Expression, words: &mut Words) {
     let (tree, root) = (syntax.tree, syntax.expression(expression));
-    let Ok(()) = syntax.walk(root, |visit, node, description| {
-        if visit == Visit::Leave {
-            // With no brackets, a call has to say how many operands it takes.
-            let is_call = matches!(node, Node::Expression(call) if matches!(tree[call].kind, ExpressionKind::Call(_)));
-            let word = match description.label.strip_suffix("()").filter(|_| is_call) {
-                Some(name) => format!("{name}({})", description.children.len()),
-                None => description.label.clone(),
-            };
-            words.push((word, description.span));
+    syntax.walk(root, |visit, node, description| {
+        if visit == Visit::Enter {
+            return;
         }
-        Ok::<(), std::convert::Infallible>(())
+        let word = match node {
+            // With no brackets, a call has to say how many operands it takes.
+            Node::Expression(call)
+                if let ExpressionKind::Call(_) = tree[call].kind
+                    && let Some(name) = description.label.strip_suffix("()") =>
+            {
+                format!("{name}({})", description.children.len())
+            }
+            _ => description.label.clone(),
+        };
+        words.push((word, description.span));
     });
 }
 
-/// An instruction's operand and its operator, either of which may be empty, and whether it ends a line.
+/// An instruction's operand and operator, which may be empty, and whether it ends a line.
 fn spell(
     tree: &Tree,
     instruction: Instruction<'_>,

@@ -4,11 +4,12 @@ use std::io;
 
 use tercet_ir::listing::Style;
 use tercet_ir::view::{View, json};
-use tercet_ir::{BinaryOperator, Relation, Span, Type, UnaryOperator};
+use tercet_ir::{BinaryOperator, FunctionId, Relation, Span, Type, UnaryOperator};
 use tercet_runtime::library::basic::{READ, WRITE};
 
-use super::spelling::{self, Namer};
-use crate::pcode::{Dialect, Instruction, Procedure, generate};
+use super::procedures::{Namer, for_each_procedure};
+use super::spelling;
+use crate::pcode::{Dialect, Instruction};
 use crate::tree::Tree;
 
 /// An operation's name in P-code, and in the plainer code.
@@ -32,13 +33,13 @@ fn write(tree: &Tree, dialect: Dialect, style: &Style, view: &mut View<'_>) -> i
             || json!({ "operation": operation, "operand": operand }),
         )
     };
-    for_each_procedure(tree, dialect, view, |view, procedure, name| {
-        let span = tree.functions[procedure.id].span;
-        name.into_iter().try_for_each(|name| line(view, ("ent", "ENTER"), name, span))?;
-        let mut namer = Namer::new(tree, style);
+    for_each_procedure(tree, dialect, style, view, |view, procedure, name, namer| {
+        if let Some(name) = name {
+            line(view, ("ent", "ENTER"), name, tree.functions[procedure.id].span)?;
+        }
         for &(instruction, span) in &procedure.code {
             if dialect == Dialect::PCode || !matches!(instruction, Instruction::Mark) {
-                let (mnemonics, operand) = spell(tree, instruction, span, &mut namer);
+                let (mnemonics, operand) = spell(tree, instruction, span, namer);
                 let is_address =
                     matches!(instruction, Instruction::Address(_) | Instruction::Function(_));
                 let sign = if is_address && dialect == Dialect::Stack { "&" } else { "" };
@@ -49,35 +50,13 @@ fn write(tree: &Tree, dialect: Dialect, style: &Style, view: &mut View<'_>) -> i
     })
 }
 
-/// Gives each procedure with its name, if there are several to tell apart, and parts them.
-pub(super) fn for_each_procedure(
-    tree: &Tree,
-    dialect: Dialect,
-    view: &mut View<'_>,
-    mut write: impl FnMut(&mut View<'_>, &Procedure<'_>, Option<&str>) -> io::Result<()>,
-) -> io::Result<()> {
-    let are_several = tree.defined_functions().len() > 1;
-    for (index, procedure) in generate(tree, dialect).enumerate() {
-        if index > 0 {
-            view.line("", None)?;
-        }
-        write(
-            view,
-            &procedure,
-            are_several.then(|| &tree.names[tree.functions[procedure.id].name]),
-        )?;
-    }
-    Ok(())
-}
-
 fn spell(
     tree: &Tree,
     instruction: Instruction<'_>,
     span: Span,
     namer: &mut Namer<'_>,
 ) -> (Mnemonics, String) {
-    let function_name =
-        |function: tercet_ir::FunctionId| tree.names[tree.functions[function].name].to_owned();
+    let function_name = |function: FunctionId| tree.names[tree.functions[function].name].to_owned();
     let bare = |mnemonics| (mnemonics, String::new());
     match instruction {
         Instruction::Constant(ty, value) => {

@@ -8,7 +8,7 @@ use crate::Language;
 use crate::source::{Position, Sources};
 
 pub fn write_tokens(sources: &Sources, language: Language, view: &mut View<'_>) -> io::Result<()> {
-    let tokens = crate::tokens(sources, language);
+    let tokens = crate::read::tokens(sources, language);
     let place = |offset| {
         let Position { line, column } = sources.position(offset);
         format!("{line}:{column}")
