@@ -4,7 +4,7 @@ mod support;
 
 use insta::assert_snapshot;
 use support::{compile, compile_with, mistakes, output};
-use tercet::{Engine, RunOptions, Source, Stage, Value};
+use tercet::{Engine, RunOptions, Scheme, Source, Stage, Value};
 
 fn listing(text: &str) -> String {
     compile("a.ctl", text).show(Stage::Tac).unwrap()
@@ -125,5 +125,53 @@ fn tiny_recovers_too() {
     3:13: expected an expression, found `*`
     3:28: expected `;` after this statement
     5:1: this comment is never closed with `}`
+    ");
+}
+
+#[test]
+fn a_lost_body_or_a_misspelt_closer_gets_one_message() {
+    let found = |text| mistakes("a.ctl", text);
+    assert_eq!(found("if (a < b) x = 0;"), ["1:12: expected `THEN`, found `x`"]);
+    assert_eq!(
+        found("WHILE a < b DO IF a < 1 THEN x := 1; FINIF; FIN WHILE; y := ;"),
+        ["1:38: expected `FIN IF`, found `FINIF`", "1:61: expected an expression, found `;`"]
+    );
+}
+
+#[test]
+fn the_habits_of_other_languages_get_help() {
+    let message = |name, text| compile_with(Source::new(name, text), |_| {}).err().unwrap();
+    for (name, text, help) in [
+        ("a.ctl", "x := a[i];", "only integer variables"),
+        ("a.ctl", "x := 2.5;", "only integer variables"),
+        ("a.tny", "x := f(a)", "only integer variables"),
+        ("a.ctl", "IF a < b && c < d THEN x := 1; FIN IF;", "joined with `and`"),
+        ("a.ctl", "x := 1; // one", "a whole line that starts with `*`"),
+        ("a.ctl", "x := 1; * one", "a whole line that starts with `*`"),
+        ("a.tny", "/* one */ x := 1", "between `{` and `}`"),
+    ] {
+        assert!(message(name, text).to_string().contains(help), "{text}");
+    }
+    assert!(!message("a.ctl", "x := 1 + ;").to_string().contains("help"));
+}
+
+#[test]
+fn a_fragment_that_assigns_with_an_equals_sign_is_noticed() {
+    let fragment = |text| compile_with(Source::fragment(text), |_| {});
+    let warnings = |text| fragment(text).unwrap().warnings().len();
+    assert_eq!(["x = a + b", "x = 1;", "x = 1", "a + b = c * d"].map(warnings), [1, 1, 0, 0]);
+    let error = fragment("x = 1; y := 2").err().unwrap().to_string();
+    assert!(error.contains("1:3: error: expected `:=`, found `=`"), "{error}");
+}
+
+#[test]
+fn the_arithmetic_scheme_negates_a_name_with_one_test() {
+    let source = Source::fragment("NOT a");
+    let program = compile_with(source, |options| options.scheme = Some(Scheme::Arithmetic));
+    assert_snapshot!(program.unwrap().show(Stage::Tac).unwrap(), @r"
+    1: t1 = 0
+    2: if a != 0 goto 4
+    3: t1 = 1
+    4: halt
     ");
 }

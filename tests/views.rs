@@ -59,6 +59,14 @@ fn tokens_have_their_place_and_terminal() {
 }
 
 #[test]
+fn a_keyword_that_serves_as_a_name_is_shown_as_one() {
+    assert_eq!(
+        control(Stage::Tokens, "fin := end; write step"),
+        "1:1 NAME fin; 1:5 := :=; 1:8 NAME end; 1:11 ; ;; 1:13 WRITE write; 1:19 NAME step"
+    );
+}
+
+#[test]
 fn the_syntax_tree_follows_precedence() {
     let tree = fragment(Language::Control, "x := a - b * -c").show(Stage::Ast).unwrap();
     assert_eq!(
@@ -97,6 +105,14 @@ fn generated_names_avoid_those_of_the_program() {
         control(Stage::Stack, "CASE t1 OF CASO 1: L1 := 0; FIN CASE"),
         "PUSH t1; POP t2; PUSH t2; PUSH 1; NE; JUMP_TRUE L2; PUSH 0; POP L1; JUMP L3; LABEL L2; LABEL L3"
     );
+}
+
+#[test]
+fn each_procedure_numbers_its_labels_afresh() {
+    let text = "int L1; void f(void) { if (L1) L1 = 0; } int main(void) { while (L1) f(); }";
+    let code = compile("labels.c", text).show(Stage::Pcode).unwrap();
+    let labels: Vec<_> = code.lines().filter_map(|line| line.strip_prefix("lab ")).collect();
+    assert_eq!(labels, ["L2", "L2", "L3"]);
 }
 
 #[test]

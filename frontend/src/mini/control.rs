@@ -63,6 +63,7 @@ impl Parser<'_> {
             _ if !self.starts_statement() => Err(self.expected("a statement")),
             _ => {
                 let _level = self.cursor.descend()?;
+                // It has recovered from its own mistakes, so they leave here at once.
                 Ok(deep(|| self.compound(mark))?)
             }
         };
@@ -97,7 +98,8 @@ impl Parser<'_> {
         Ok(StatementKind::Block(statements))
     }
 
-    /// `statement : IF cond THEN statement ; else_part FIN IF`, with `else_part : ε | ELSE statement ;`
+    /// `statement : IF cond THEN statement ; else_part FIN IF`, with
+    /// `else_part : ε | ELSE statement ;`
     fn if_statement(&mut self, opener: Span) -> Parsed<StatementKind> {
         let (condition, then) = self.guarded(Kind::Then);
         let else_part = self.cursor.mark();
@@ -147,32 +149,29 @@ impl Parser<'_> {
 
     /// `statement : FOR NAME := expr (TO | DOWNTO) expr [STEP expr] DO statement ; FIN FOR`
     fn for_statement(&mut self, opener: Span) -> Parsed<StatementKind> {
-        let mut range = None;
-        let variable = self.heading(Kind::Do, |parser| {
-            let variable = parser.variable()?;
-            parser.expect(Kind::Assign)?;
-            let first = parser.expression()?;
-            let is_downward = parser.cursor.eat(Kind::DownTo);
-            if !is_downward && !parser.cursor.eat(Kind::To) {
-                return Err(parser.expected("`TO` or `DOWNTO`"));
-            }
-            let last = parser.expression()?;
-            let step = parser.cursor.eat(Kind::Step).then(|| parser.expression()).transpose()?;
-            range = Some((first, last, step, is_downward));
-            Ok(variable)
-        });
+        let heading = self.for_heading();
+        let heading = self.end_heading(heading, Kind::Do);
         let body = self.terminated();
         self.fin(Kind::For, opener)?;
-        let (first, last, step, is_downward) = range.unwrap_or((variable, variable, None, false));
-        Ok(StatementKind::Counted(Box::new(Counted {
-            variable,
-            first,
-            last,
-            step,
-            is_downward,
-            skips_assignment: false,
-            body,
-        })))
+        Ok(match heading {
+            Ok(with_body) => StatementKind::Counted(Box::new(with_body(body))),
+            Err(Reported) => StatementKind::Block(vec![body]),
+        })
+    }
+
+    /// `NAME := expr (TO | DOWNTO) expr [STEP expr]`. Gives the loop, but for its body.
+    fn for_heading(&mut self) -> Parsed<impl FnOnce(Statement) -> Counted + use<>> {
+        let variable = self.variable()?;
+        self.expect(Kind::Assign)?;
+        let first = self.expression()?;
+        let is_downward = self.cursor.eat(Kind::DownTo);
+        if !is_downward && !self.cursor.eat(Kind::To) {
+            return Err(self.expected("`TO` or `DOWNTO`"));
+        }
+        let last = self.expression()?;
+        let step = self.cursor.eat(Kind::Step).then(|| self.expression()).transpose()?;
+        let skips_assignment = false;
+        Ok(move |body| Counted { variable, first, last, step, is_downward, skips_assignment, body })
     }
 
     /// `statement : DOWHILEDO statement ; WHILE cond DO statement ; FIN DOWHILEDO`
@@ -184,7 +183,8 @@ impl Parser<'_> {
         Ok(StatementKind::MiddleTest { before, condition, after })
     }
 
-    /// `statement : LOOP cond THEN statement ; EXITLOOP {ELSEIF cond THEN statement ;} ELSE statement ; FIN LOOP`
+    /// `statement : LOOP cond THEN statement ; EXITLOOP
+    /// {ELSEIF cond THEN statement ;} ELSE statement ; FIN LOOP`
     fn guarded_loop(&mut self, opener: Span) -> Parsed<StatementKind> {
         let mut arms = vec![self.guarded(Kind::Then)];
         self.require(Kind::ExitLoop, opener)?;

@@ -53,8 +53,9 @@ impl Parser<'_> {
         Ok(left)
     }
 
+    /// The connective at the cursor, with its precedence.
     #[inline]
-    fn connective(&mut self) -> Option<(Connective, u8)> {
+    fn connective(&self) -> Option<(Connective, u8)> {
         let found = match self.cursor.kind() {
             Kind::Implies => (Connective::Implies, 0),
             Kind::Or => (Connective::Or, 1),
@@ -154,6 +155,7 @@ impl Parser<'_> {
         relation
     }
 
+    /// A condition inside another.
     fn operand_condition(
         &mut self,
         parse: impl FnOnce(&mut Self) -> Parsed<Expression>,
@@ -256,6 +258,7 @@ impl Parser<'_> {
         })
     }
 
+    /// A literal that may be as large as `largest`.
     fn number(&mut self, largest: u64) -> Expression {
         let mark = self.cursor.mark();
         self.cursor.advance();

@@ -14,14 +14,18 @@ token_kinds! {
     keywords {
         If "IF" Then "THEN" Else "ELSE" While "WHILE" Do "DO" Repeat "REPEAT" Until "UNTIL"
         Case "CASE" Of "OF" Caso "CASO" Otherwise "OTHERWISE" Fin "FIN" And "AND" Or "OR" Not "NOT"
-        Read "READ" Write "WRITE" True "TRUE" False "FALSE" For "FOR" To "TO" DownTo "DOWNTO" Step "STEP"
-        Except "EXCEPT" DoWhileDo "DOWHILEDO" Loop "LOOP" ExitLoop "EXITLOOP" ElseIf "ELSEIF"
-        Nand "NAND" Nor "NOR" Xor "XOR" Implies "IMPLIES"
+        // The extensions of `ctl`.
+        Read "READ" Write "WRITE" True "TRUE" False "FALSE" For "FOR" To "TO" DownTo "DOWNTO"
+        Step "STEP" Except "EXCEPT" DoWhileDo "DOWHILEDO" Loop "LOOP" ExitLoop "EXITLOOP"
+        ElseIf "ELSEIF" Nand "NAND" Nor "NOR" Xor "XOR" Implies "IMPLIES"
+        // TINY's own.
         End "END" EndIf "ENDIF" EndWhile "ENDWHILE" Int "INT"
     }
     signs {
-        Assign ":=" Semicolon ";" Colon ":" Comma "," Plus "+" Minus "-" Star "*" Slash "/" Percent "%"
-        OpenParenthesis "(" CloseParenthesis ")" OpenBracket "[" CloseBracket "]" OpenBrace "{" CloseBrace "}"
+        Assign ":=" Semicolon ";" Colon ":" Comma ","
+        Plus "+" Minus "-" Star "*" Slash "/" Percent "%"
+        OpenParenthesis "(" CloseParenthesis ")" OpenBracket "[" CloseBracket "]"
+        OpenBrace "{" CloseBrace "}"
     }
     others {
         #[regex(r"[\p{XID_Start}_]\p{XID_Continue}*")]
@@ -113,6 +117,7 @@ impl Iterator for Lexer<'_> {
                 continue;
             }
             let span = Span::new(self.inner.span());
+            // The rest of the text is inside a comment that never closes.
             if kind == Kind::OpenBrace && self.language == Language::Tiny {
                 self.inner.bump(self.inner.remainder().len());
             }

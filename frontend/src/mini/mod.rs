@@ -5,17 +5,19 @@
 
 mod control;
 mod expression;
+mod hints;
 mod lexer;
 mod parser;
+mod recovery;
 mod tiny;
 
 use lexer::{Kind, Lexer};
 use parser::Parser;
 use tercet_ir::Span;
 
-use crate::parsing::{Log, TokenKind};
+use crate::parsing::{Log, Token, TokenKind};
 use crate::source::Sources;
-use crate::tree::{Piece, Tree};
+use crate::tree::{Piece, Sizes, Tree};
 use crate::{Language, Options};
 
 pub(crate) type PieceTaker<'a> = &'a dyn Fn(Piece);
@@ -29,20 +31,28 @@ pub(crate) fn read<'a>(
     taker: Option<PieceTaker<'a>>,
 ) -> Tree {
     let mut parser = Parser::new(sources, options, log, taker);
-    if options.is_fragment && !parser.starts_statement() && !parser.cursor.at_end() {
-        parser.bare_value();
-    } else if options.language == Language::Tiny {
-        parser.tiny_program();
-    } else {
-        parser.control_program();
-    }
+    parser.source();
     parser.finish()
 }
 
+/// Only the parser can tell a keyword from a name, so this reads the text, and drops the tree.
 pub(crate) fn tokens(sources: &Sources, language: Language) -> Vec<(&'static str, Span)> {
-    Lexer::new(&sources.main().text, language)
-        .map(|token| (token.kind.terminal(), token.span))
-        .collect()
+    let options = Options {
+        language,
+        is_fragment: true,
+        checks_indices: false,
+        traps_overflow: false,
+        sizes: Sizes::default(),
+        include: None,
+    };
+    let mut log = Log::default();
+    let mut parser = Parser::new(sources, &options, &mut log, Some(&drop));
+    parser.source();
+    let terminal = |token: Token<Kind>| {
+        let is_name = parser.keywords_as_names.binary_search(&token.span).is_ok();
+        (if is_name { Kind::Name } else { token.kind }.terminal(), token.span)
+    };
+    Lexer::new(&sources.main().text, language).map(terminal).collect()
 }
 
 /// Whether a text looks like either of the two languages.
