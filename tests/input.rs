@@ -3,7 +3,7 @@
 mod support;
 
 use support::{compile, compile_with, mistakes, output};
-use tercet::{Error, Language, Level, Source, Stage};
+use tercet::{Error, Language, Level, RunOptions, Source, Stage};
 
 const CLEAN: &str = "* el año\naño := 5 - 7;\nIF año <= 0 THEN WRITE año; FIN IF;\n";
 
@@ -28,6 +28,20 @@ fn every_way_of_saving_gives_the_clean_files_listing() {
     let clean = compile("a.ctl", CLEAN).show(Stage::Tac).unwrap();
     for (name, bytes) in variants {
         assert_eq!(compile("A.CTL", bytes).show(Stage::Tac).unwrap(), clean, "{name}");
+    }
+}
+
+#[test]
+fn a_pascal_string_keeps_its_bytes_whatever_code_page_is_guessed() {
+    let strings: [(&str, &[u8]); 4] = [
+        ("a box drawn under DOS", b"\xc9\xcd\xcd\xcd\xcd\xcd\xcd\xcd\xcd\xbb"),
+        ("GBK", b"\xc7\xeb\xca\xe4\xc8\xeb\xd2\xbb\xb8\xf6\xca\xfd"),
+        ("Shift JIS", b"\x82\xb1\x82\xf1\x82\xc9\x82\xbf\x82\xcd\xed\x40"),
+        ("Windows-1251", b"\xc2\xe2\xe5\xe4\xe8\xf2\xe5 \xf7\xe8\xf1\xeb\xee"),
+    ];
+    for (name, bytes) in strings {
+        let program = compile("a.pas", [b"begin write('", bytes, b"') end."].concat());
+        assert_eq!(program.run(&RunOptions::default(), b"").unwrap().0, bytes, "{name}");
     }
 }
 
@@ -88,6 +102,16 @@ fn deeper_nesting_is_one_short_message() {
     for text in nestings(50_000) {
         let error = compile_with(Source::new("a.ctl", text), |_| {}).err().unwrap().to_string();
         assert!(error.contains("nested more than 10000 deep") && error.len() < 600, "{error}");
+    }
+}
+
+#[test]
+fn a_variable_is_read_before_a_write_however_deep_that_is() {
+    for depth in [1, 10, 100, 1000] {
+        let sum = nested("a + (", "a = 0", ")", depth);
+        let text =
+            format!("#include <stdio.h>\nint main(void) {{ int a = 1; printf(\"%d\", {sum}); }}");
+        assert_eq!(output(&compile("a.c", text), ""), depth.to_string());
     }
 }
 

@@ -3,17 +3,27 @@
 use std::fmt;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::MAXIMUM_SIZE;
 
 /// How many bytes are enough to recognise an encoding by.
 const SAMPLE: usize = 64 << 10;
 
+/// How many bytes of the sample come before the first that tells anything.
+const CONTEXT: usize = 256;
+
+const NO_BREAK_SPACE: u8 = 0xa0;
+const BYTE_ORDER_MARK: u32 = 0xfeff;
+
+/// Text may have a few odd control characters, and one more in every so many bytes.
+const FEW_CONTROLS: usize = 4;
+const BYTES_PER_CONTROL: usize = 20;
+
 #[derive(Clone, Debug)]
 pub struct Decoded {
     pub text: String,
-    pub(super) code_page: Option<&'static Encoding>,
+    pub(super) code_page: &'static Encoding,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +47,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded, Undecodable> {
     if bytes.len() > MAXIMUM_SIZE {
         return Err(Undecodable::TooLarge);
     }
-    let (mut text, encoding) = to_utf8(bytes)?;
+    let (mut text, code_page) = to_utf8(bytes)?;
     // DOS editors end a file with Ctrl-Z, and some pad it further.
     let unpadded = text.trim_end_matches(['\0', '\u{1a}', '\r', '\n']).len();
     text.truncate(
@@ -49,9 +59,10 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded, Undecodable> {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    Ok(Decoded { text, code_page: encoding.is_single_byte().then_some(encoding) })
+    Ok(Decoded { text, code_page })
 }
 
+/// Gives the text, and the code page in which its strings are to be kept.
 fn to_utf8(bytes: Vec<u8>) -> Result<(String, &'static Encoding), Undecodable> {
     if let Some(text) = utf32(&bytes) {
         return Ok((text, UTF_8));
@@ -59,7 +70,7 @@ fn to_utf8(bytes: Vec<u8>) -> Result<(String, &'static Encoding), Undecodable> {
     if let Some(encoding) =
         Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| bare_utf16(&bytes))
     {
-        return Ok((encoding.decode_with_bom_removal(&bytes).0.into_owned(), encoding));
+        return Ok((encoding.decode_with_bom_removal(&bytes).0.into_owned(), UTF_8));
     }
     let error = match String::from_utf8(bytes) {
         Ok(text) => return Ok((text, UTF_8)),
@@ -70,21 +81,30 @@ fn to_utf8(bytes: Vec<u8>) -> Result<(String, &'static Encoding), Undecodable> {
     if bytes.len() > SAMPLE && is_binary(&bytes[..SAMPLE]) {
         return Err(Undecodable::Binary);
     }
-    let start = error.utf8_error().valid_up_to().saturating_sub(256);
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&bytes[start..bytes.len().min(start + SAMPLE)], start + SAMPLE >= bytes.len());
-    let encoding = code_page(detector.guess(None, Utf8Detection::Deny), bytes);
-    Ok((encoding.decode_without_bom_handling(bytes).0.into_owned(), encoding))
+    let guess = guess_code_page(bytes, error.utf8_error().valid_up_to());
+    let text = guess.decode_without_bom_handling(bytes).0;
+    // A string literal must get its own bytes back. In Windows-1252 any bytes do.
+    if *guess.encode(&text).0 == *bytes {
+        return Ok((text.into_owned(), guess));
+    }
+    Ok((WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), WINDOWS_1252))
 }
 
+/// Judges by the text around `telling`, the first byte that is not UTF-8.
+///
 /// A program has too few letters beyond ASCII for a guess to be sure. In the scripts that are
 /// not Latin they come in runs, so a file with only lone ones is not in any of those.
-fn code_page(guess: &'static Encoding, bytes: &[u8]) -> &'static Encoding {
-    use encoding_rs::{ISO_8859_2, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257};
+fn guess_code_page(bytes: &[u8], telling: usize) -> &'static Encoding {
+    use encoding_rs::{ISO_8859_2, WINDOWS_1250, WINDOWS_1254, WINDOWS_1257};
+    let start = telling.saturating_sub(CONTEXT);
+    let end = bytes.len().min(start + SAMPLE);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[start..end], end == bytes.len());
+    let guess = detector.guess(None, Utf8Detection::Deny);
     let is_latin =
         [WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, ISO_8859_2].contains(&guess);
-    let has_run =
-        || bytes.windows(2).any(|pair| pair.iter().all(|&byte| byte > 0x7f && byte != 0xa0));
+    let is_letter = |&byte: &u8| !byte.is_ascii() && byte != NO_BREAK_SPACE;
+    let has_run = || bytes.windows(2).any(|pair| pair.iter().all(is_letter));
     if is_latin || has_run() { guess } else { WINDOWS_1252 }
 }
 
@@ -105,7 +125,7 @@ fn utf32(bytes: &[u8]) -> Option<String> {
     let (mark, units) = bytes.as_chunks::<4>().0.split_first()?;
     let number = [u32::from_le_bytes, u32::from_be_bytes]
         .into_iter()
-        .find(|number| number(*mark) == 0xfeff)?;
+        .find(|number| number(*mark) == BYTE_ORDER_MARK)?;
     units.iter().map(|&unit| char::from_u32(number(unit))).collect()
 }
 
@@ -114,5 +134,5 @@ fn is_binary(bytes: &[u8]) -> bool {
     let sample = &bytes[..bytes.len().min(SAMPLE)];
     let controls =
         sample.iter().filter(|&&byte| byte < b' ' && !(b'\t'..=b'\r').contains(&byte)).count();
-    bytes.contains(&0) || controls > 4 + sample.len() / 20
+    bytes.contains(&0) || controls > FEW_CONTROLS + sample.len() / BYTES_PER_CONTROL
 }

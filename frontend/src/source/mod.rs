@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 pub use decode::{Decoded, Undecodable, decode};
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::Encoding;
 use tercet_ir::Span;
 
 use crate::Language;
@@ -15,6 +15,7 @@ use crate::Language;
 /// The most bytes that one program's sources may have together.
 pub const MAXIMUM_SIZE: usize = 256 << 20;
 
+/// A file counts its characters in runs of this many bytes.
 const STRIDE: usize = 256;
 
 /// The main file and those that it includes. Cloning shares their text.
@@ -31,10 +32,10 @@ pub struct File {
     pub text: String,
     /// The offset of its first byte in spans.
     pub start: u32,
-    /// The code page that it was saved in, if a letter such as `ñ` was a single byte.
-    code_page: Option<&'static Encoding>,
+    /// The code page that it was saved in, or UTF-8 for any form of Unicode.
+    code_page: &'static Encoding,
     line_starts: OnceLock<Vec<u32>>,
-    /// How many characters precede each [`STRIDE`], so that a column on a huge line is quick to find.
+    /// How many characters precede each [`STRIDE`], to find a column on a huge line quickly.
     character_counts: OnceLock<Vec<u32>>,
 }
 
@@ -100,12 +101,12 @@ impl File {
 
     /// The bytes that a string literal's text was saved as, which are what the program has.
     pub fn encode<'a>(&self, text: &'a str) -> Cow<'a, [u8]> {
-        self.code_page.unwrap_or(UTF_8).encode(text).0
+        self.code_page.encode(text).0
     }
 
     /// The inverse of [`encode`](Self::encode), for showing such bytes.
     pub fn decode<'a>(&self, bytes: &'a [u8]) -> Cow<'a, str> {
-        self.code_page.unwrap_or(UTF_8).decode_without_bom_handling(bytes).0
+        self.code_page.decode_without_bom_handling(bytes).0
     }
 
     /// The index into `text` of an offset, or the nearest index that is valid.
