@@ -98,6 +98,13 @@ fn inherited_attributes_go_into_calls_and_synthesised_ones_come_out() {
 }
 
 #[test]
+fn a_step_that_ends_two_nodes_gives_their_attribute_once() {
+    let source = Source::fragment("WHILE a < b DO a := b; FIN WHILE");
+    let program = compile_with(source, |options| options.scheme = Some(Scheme::Backpatch)).unwrap();
+    assert_eq!(trace(&program, |options| options.width = 200).matches("statement.next").count(), 1);
+}
+
+#[test]
 fn the_table_fits_its_width_and_has_colour_only_when_asked() {
     let name = "número_".repeat(20);
     let program = compile("a.ctl", format!("{name} := {}1{};", "(".repeat(400), ")".repeat(400)));

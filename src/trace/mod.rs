@@ -4,7 +4,7 @@ mod table;
 
 use std::io::{self, Write};
 
-use table::{Column, Overflow, Table};
+use table::{Column, Overflow, Row, Table};
 use tercet_frontend::parsing::Log;
 use tercet_frontend::source::Sources;
 use tercet_frontend::trace::{Move, Step, replay};
@@ -15,7 +15,7 @@ use tercet_ir::view::json;
 use crate::show::locate;
 use crate::{Error, Format, Order, Program};
 
-/// How many symbols of the stack a step shows, from the top. More would make a deep trace quadratic.
+/// How many symbols a step shows, from the top of the stack. All would make a trace quadratic.
 const MOST_SYMBOLS: usize = 64;
 
 /// How many levels of calls are shown by indenting. Deeper ones start again from the left.
@@ -42,7 +42,9 @@ impl Default for TraceOptions {
 }
 
 impl Program {
-    /// Writes what a one-pass translator does at each step. Optimisation comes later, and has no part in it.
+    /// Writes what a one-pass translator does at each step.
+    ///
+    /// Optimisation comes later, and has no part in it.
     pub fn trace(&self, options: &TraceOptions, writer: &mut dyn Write) -> Result<(), Error> {
         if !matches!(options.format, Format::Text | Format::Json) {
             return Err(Error::usage("a trace is written as text or as json"));
@@ -60,7 +62,7 @@ impl Program {
                 _ => table.add(row(number, step, options.order, &unit.sources), writer),
             }
         })?;
-        Ok(table.finish(writer)?)
+        Ok(table.flush(writer)?)
     }
 }
 
@@ -97,14 +99,8 @@ fn columns(order: Order) -> Vec<Column> {
     match order {
         Order::BottomUp => {
             let stack = column("stack", Overflow::CutStart, table::PLAIN);
-            vec![
-                step,
-                stack,
-                next,
-                column("action", Overflow::Wrap, table::PLAIN),
-                attributes,
-                code,
-            ]
+            let action = column("action", Overflow::Wrap, table::PLAIN);
+            vec![step, stack, next, action, attributes, code]
         }
         Order::TopDown => {
             vec![step, next, column("calls", Overflow::CutStart, table::PLAIN), attributes, code]
@@ -112,7 +108,7 @@ fn columns(order: Order) -> Vec<Column> {
     }
 }
 
-fn row(number: u64, step: Step<'_>, order: Order, sources: &Sources) -> Vec<Vec<String>> {
+fn row(number: u64, step: Step<'_>, order: Order, sources: &Sources) -> Row {
     let next = step.next.map_or("$".into(), |span| abbreviate(sources.text(span)));
     let (number, next) = (vec![number.to_string()], vec![next.replace(char::is_control, " ")]);
     let action = match (step.action, top(step.stack, step.length)) {

@@ -41,7 +41,7 @@ pub enum Overflow {
 }
 
 /// For each column, its entries from top to bottom.
-type Row = Vec<Vec<String>>;
+pub type Row = Vec<Vec<String>>;
 
 pub struct Table {
     columns: Vec<Column>,
@@ -63,11 +63,11 @@ impl Table {
             return self.write_row(&row, None, writer);
         }
         self.sample.push(row);
-        if self.sample.len() == SAMPLE { self.finish(writer) } else { Ok(()) }
+        if self.sample.len() == SAMPLE { self.flush(writer) } else { Ok(()) }
     }
 
     /// Writes the heading and the rows that were held back, if any were.
-    pub fn finish(&mut self, writer: &mut dyn Write) -> io::Result<()> {
+    pub fn flush(&mut self, writer: &mut dyn Write) -> io::Result<()> {
         if self.sample.is_empty() {
             return Ok(());
         }

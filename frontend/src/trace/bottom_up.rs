@@ -45,7 +45,13 @@ pub fn replay(
 
 /// How long a rule's right side is, once the markers among its symbols count too.
 fn with_markers(stack: &[&str], length: u32) -> usize {
-    let mut symbols = stack.iter().rev().enumerate().filter(|&(_, &symbol)| symbol != MARKER);
-    let first = length.checked_sub(1).map(|last| symbols.nth(last as usize));
-    first.map_or(0, |first| first.map_or(stack.len(), |(above, _)| above + 1))
+    let (mut taken, mut symbols) = (0, 0);
+    for &symbol in stack.iter().rev() {
+        if symbols == length {
+            break;
+        }
+        taken += 1;
+        symbols += u32::from(symbol != MARKER);
+    }
+    taken
 }

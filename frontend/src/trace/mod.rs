@@ -67,7 +67,7 @@ pub struct Step<'a> {
 }
 
 /// What the translator does in one step.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Work {
     pub attributes: Vec<String>,
     pub emitted: Vec<String>,

@@ -29,10 +29,10 @@ impl<'a> Narrator<'a> {
         if is_function && action.moment == Moment::Enter {
             self.printer = self.printers.next();
             self.numbers.clear();
-            self.printer.iter().for_each(|printer| {
+            if let Some(printer) = &self.printer {
                 self.next_number = printer.first_number;
                 printer.write_opening(&mut self.next_number, &mut text);
-            });
+            }
         }
         let Some(printer) = &self.printer else { return };
         let mut holes = action.attributes.iter().filter_map(|attribute| match *attribute {
@@ -55,7 +55,10 @@ impl<'a> Narrator<'a> {
         work.emitted.extend(text.lines().map(|line| line.trim().to_owned()));
         let words = Words { printer, numbers: &self.numbers };
         for attribute in &action.attributes {
-            work.attributes.extend(words.attribute(attribute));
+            // A node that the source does not show repeats the attribute of the one inside it.
+            let said =
+                words.attribute(attribute).filter(|said| work.attributes.last() != Some(said));
+            work.attributes.extend(said);
             if let Attribute::Fill(holes, _) = attribute {
                 work.filled.extend(holes.iter().filter_map(|&hole| words.filled_line(hole)));
             }

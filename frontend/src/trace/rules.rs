@@ -32,15 +32,16 @@ impl<'a> Rules<'a> {
         };
         let mut stack: Vec<usize> = Vec::new();
         for (index, &step) in steps.iter().enumerate() {
-            let mut opening = index as u32;
+            let here = index as u32;
+            let mut opening = here;
             match step {
                 ParseStep::Shift { span, .. } => {
-                    rules.shifts_by_start.entry(span.start).or_insert(opening);
-                    rules.shifts_by_end.insert(span.end, opening);
-                    rules.next_shifts.resize(index + 1, opening);
+                    rules.shifts_by_start.entry(span.start).or_insert(here);
+                    rules.shifts_by_end.insert(span.end, here);
+                    rules.next_shifts.resize(index + 1, here);
                 }
                 ParseStep::Reduce { symbol, length, span } => {
-                    rules.first_reductions.entry(span).or_insert(opening);
+                    rules.first_reductions.entry(span).or_insert(here);
                     let rest = stack.len().saturating_sub(length as usize);
                     if let Some(first) = stack.drain(rest..).next() {
                         opening = rules.openings[first];

@@ -44,6 +44,7 @@ impl<'a> Schedule<'a> {
         let starts: Vec<_> = actions.iter().map(|action| start_of(rules, action)).collect();
         let mut now = Time::before(0);
         let timed = actions.iter().enumerate().map(|(index, action)| {
+            // No action may wait past the start of the next node that is still to come.
             let later = starts[index + 1..].iter().take(LOOKAHEAD).flatten();
             let deadline = later.copied().find(|&start| start > now);
             let time = match action.moment {
@@ -65,6 +66,7 @@ impl<'a> Schedule<'a> {
     }
 }
 
+/// Whether an action emits nothing and sets nothing.
 fn is_idle(actions: &[Action], index: usize) -> bool {
     let action = &actions[index];
     action.nonterminal != Nonterminal::Function
@@ -78,6 +80,7 @@ pub fn entered_rule(rules: &Rules<'_>, action: &Action) -> Option<usize> {
     Some(rules.widened(reduction))
 }
 
+/// When an action that enters a node is due, if the source shows that node.
 fn start_of(rules: &Rules<'_>, action: &Action) -> Option<Time> {
     let first_token =
         || rules.first_shift_of(action.span).filter(|_| action.moment == Moment::Enter);
