@@ -2,11 +2,11 @@
 //!
 //! This crate is internal to Tercet. It knows nothing of Cranelift.
 
-pub mod c;
+mod c;
 mod language;
 mod mini;
 pub mod parsing;
-pub mod pascal;
+mod pascal;
 pub mod pcode;
 mod read;
 pub mod source;
@@ -16,14 +16,17 @@ pub mod tree;
 pub mod views;
 
 pub use language::{IncludeReader, Language, Options};
-pub use read::{may_be, read, read_and_translate, tokens};
+pub use read::{may_be, read, read_and_translate};
+
+/// What one level of a walk may take. In a debug build a lexer alone has a frame of over 100 KB.
+const LEAST_FREE_STACK: usize = 512 << 10;
+const STACK_PIECE: usize = 8 << 20;
 
 /// Runs one level of a recursive walk, on a new piece of stack if this one is nearly used up.
 ///
 /// A sum of 100,000 terms is a tree 100,000 deep, so every recursion over user input goes
 /// through here.
 #[inline]
-pub fn deep<T>(walk: impl FnOnce() -> T) -> T {
-    // In a debug build a lexer alone has a frame of over 100 KB.
-    stacker::maybe_grow(512 << 10, 8 << 20, walk)
+pub(crate) fn deep<T>(walk: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(LEAST_FREE_STACK, STACK_PIECE, walk)
 }

@@ -18,6 +18,7 @@ const SAMPLE: usize = 16 << 10;
 /// From this many bytes on, a source is worth a second thread.
 const LARGE: usize = 64 << 10;
 
+/// How far the parser may get ahead of the translator.
 const MOST_WAITING_PIECES: usize = 8;
 
 /// The tree of a program, unless the log now has errors.
@@ -35,7 +36,7 @@ pub fn read_and_translate(
     if sources.main().text.len() < LARGE {
         return Some(translate(&read(sources, options, log)?, method));
     }
-    // A language that can hands over pieces, which a second thread translates meanwhile.
+    // `ctl` and TINY hand over pieces as they read, and a second thread translates those.
     let (sender, pieces) = mpsc::sync_channel(MOST_WAITING_PIECES);
     let (mut mirror, mut translation) = (Tree::new(options), Translation::new(method));
     let translate_pieces = || {
@@ -67,19 +68,17 @@ fn read_tree(
             return None;
         }
     };
-    for function in
-        tree.functions.values().filter(|function| function.frame.finish().is_too_large())
-    {
-        log.error(
-            function.span,
-            format!("the local variables take more than {} MB", Layout::MAXIMUM_SIZE >> 20),
-        );
+    for function in tree.functions.values() {
+        if function.frame.finish().is_too_large() {
+            let limit = Layout::MAXIMUM_SIZE >> 20;
+            log.error(function.span, format!("the local variables take more than {limit} MB"));
+        }
     }
     (!log.has_errors()).then_some(tree)
 }
 
 /// Each token's terminal and span, whether or not the text parses.
-pub fn tokens(sources: &Sources, language: Language) -> Vec<(&'static str, Span)> {
+pub(crate) fn tokens(sources: &Sources, language: Language) -> Vec<(&'static str, Span)> {
     match language {
         Language::Control | Language::Tiny => mini::tokens(sources, language),
         Language::Pascal => pascal::tokens(sources),

@@ -211,7 +211,7 @@ impl<'a, Kind: TokenKind, Tokens: Iterator<Item = Token<Kind>>> Cursor<'a, Kind,
         self.give_up(Diagnostic::error(self.span(), message))
     }
 
-    /// Adds a last error, and ends the text at once, so that no loop waits for a token to be consumed.
+    /// Adds a last error, and ends the text at once, so that no loop waits for a token.
     pub fn give_up(&mut self, diagnostic: Diagnostic) -> Reported {
         self.current.kind = Kind::END;
         self.log.give_up(diagnostic)

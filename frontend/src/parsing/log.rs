@@ -82,18 +82,3 @@ impl Log {
         self.has_given_up
     }
 }
-
-/// The candidate that `name` is most likely a misspelling of, if any is near enough.
-pub fn nearest_name<'a>(
-    name: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
-    let name = name.get(..name.floor_char_boundary(64))?.to_lowercase();
-    let most_edits = (name.chars().count() + 1) / 3;
-    let similar = candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= most_edits);
-    let edits = similar
-        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate));
-    edits.filter(|&(edits, _)| edits <= most_edits).min().map(|(_, candidate)| candidate)
-}

@@ -2,17 +2,19 @@
 
 mod cursor;
 mod log;
+mod misspelling;
 mod scopes;
 mod token;
 
-pub use cursor::{Cursor, Mark};
-pub use log::{Log, ParseStep, Parsed, Reported, nearest_name};
-pub use scopes::Scopes;
-pub(crate) use token::token_kinds;
-pub use token::{Token, TokenKind};
+pub(crate) use cursor::{Cursor, Mark};
+pub use log::{Log, ParseStep};
+pub(crate) use log::{Parsed, Reported};
+pub use misspelling::nearest_name;
+pub(crate) use scopes::Scopes;
+pub(crate) use token::{Token, TokenKind, token_kinds};
 
 /// How deep statements, parentheses and the like may nest.
-pub const MAXIMUM_NESTING: u32 = 10_000;
+pub(crate) const MAXIMUM_NESTING: u32 = 10_000;
 
 /// How many operands one run of operators, such as a sum, may have.
-pub const MAXIMUM_CHAIN: u32 = 1_000_000;
+pub(crate) const MAXIMUM_CHAIN: u32 = 1_000_000;
