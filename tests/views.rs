@@ -242,6 +242,14 @@ fn the_p_machine_keeps_the_time_limit() {
 }
 
 #[test]
+fn a_function_that_a_fragment_only_calls_is_not_shown() {
+    let program = fragment(Language::C, "x = f(a, b)");
+    assert_eq!(shown(&program, Stage::Postfix), "x a b f(2) =");
+    assert_eq!(shown(&program, Stage::Dag), "1 id x; 2 id a; 3 id b; 4 f() 2 3; 5 = 1 4");
+    assert!(!shown(&program, Stage::Frames).contains("activation record"));
+}
+
+#[test]
 fn an_element_is_found_row_by_row() {
     let program = fragment(
         Language::Pascal,

@@ -41,26 +41,23 @@ pub struct Enclosure {
     pub again: Option<Label>,
 }
 
-/// The code of each function that has a body, in the order of the source.
-pub fn generate(tree: &Tree, dialect: Dialect) -> impl Iterator<Item = Procedure<'_>> {
-    tree.defined_functions().into_iter().map(move |(id, body)| {
-        let mut generator = Generator {
-            tree,
-            dialect,
-            id,
-            enclosures: Vec::new(),
-            updated: Vec::new(),
-            epilogue: None,
-            code: Vec::new(),
-            frame: RecordLayout::default(),
-            temporaries: 0,
-            labels: 0,
-            targets: FxHashMap::default(),
-        };
-        generator.frame.place(tree.functions[id].frame.finish());
-        generator.function(body);
-        generator.finish()
-    })
+pub fn generate(tree: &Tree, dialect: Dialect, id: FunctionId, body: Statement) -> Procedure<'_> {
+    let mut generator = Generator {
+        tree,
+        dialect,
+        id,
+        enclosures: Vec::new(),
+        updated: Vec::new(),
+        epilogue: None,
+        code: Vec::new(),
+        frame: RecordLayout::default(),
+        temporaries: 0,
+        labels: 0,
+        targets: FxHashMap::default(),
+    };
+    generator.frame.place(tree.functions[id].frame.finish());
+    generator.function(body);
+    generator.finish()
 }
 
 impl<'a> Generator<'a> {

@@ -23,8 +23,9 @@ const BALANCED: &str = "the generator pushes what an instruction pops";
 /// The machine is loaded as for the quads, so function pointers count in order of definition.
 pub fn run(tree: &Tree, image: &Image, machine: &mut Machine<'_>) -> Result<i32, RunError> {
     let (mut procedures, mut numbers) = (PrimaryMap::new(), FxHashMap::default());
-    for procedure in generate(tree, Dialect::PCode) {
-        numbers.insert(procedure.id, procedures.push(Loaded::new(tree, procedure)));
+    for (id, body) in tree.defined_functions() {
+        let procedure = generate(tree, Dialect::PCode, id, body);
+        numbers.insert(id, procedures.push(Loaded::new(tree, procedure)));
     }
     let main = &procedures[numbers[&tree.entry]];
     let levels = tree.functions.values().map(|function| function.level as usize + 1).max();

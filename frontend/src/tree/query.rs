@@ -1,9 +1,9 @@
 //! What the translator, the generator of P-code and the views all ask about a node.
 
-use tercet_ir::{Span, Type};
+use tercet_ir::{FunctionId, Span, Type};
 use tercet_runtime::Routine;
 
-use super::{Callee, Expression, ExpressionKind, Statement, Tree};
+use super::{Callee, Expression, ExpressionKind, Statement, StatementKind, Tree};
 
 impl Tree {
     /// An expression less a conversion to `ty` that only wraps, for a reader that wraps anyway.
@@ -31,6 +31,13 @@ impl Tree {
     pub(crate) fn must_short_circuit(&self, condition: Expression) -> bool {
         matches!(self[condition].kind, ExpressionKind::Logical(connective, _, right)
             if connective.short_circuit().is_some() && !self[right].is_safe)
+    }
+
+    /// The defined functions, less those that a fragment calls but lacks. Such a stub only fails.
+    pub(crate) fn written_functions(&self) -> Vec<(FunctionId, Statement)> {
+        let mut functions = self.defined_functions();
+        functions.retain(|&(_, body)| !matches!(self[body].kind, StatementKind::Fail(_)));
+        functions
     }
 
     /// The last character of a body, where the code that ends its function belongs.

@@ -20,20 +20,25 @@ pub fn for_each_procedure(
     view: &mut View<'_>,
     mut write: impl FnMut(&mut View<'_>, &Procedure<'_>, Option<&str>, &mut Namer<'_>) -> io::Result<()>,
 ) -> io::Result<()> {
-    let are_several = tree.defined_functions().len() > 1;
+    let functions = tree.written_functions();
     let mut namer = Namer {
         tree,
         labels: Series::new(&style.label_prefix),
         temporaries: Series::new(&style.temporary_prefix),
     };
-    for (index, procedure) in generate(tree, dialect).enumerate() {
+    for (index, &(id, body)) in functions.iter().enumerate() {
         if index > 0 {
             view.line("", None)?;
         }
         namer.labels.start_again();
         namer.temporaries.start_again();
-        let name = &tree.names[tree.functions[procedure.id].name];
-        write(view, &procedure, are_several.then_some(name), &mut namer)?;
+        let name = &tree.names[tree.functions[id].name];
+        write(
+            view,
+            &generate(tree, dialect, id, body),
+            (functions.len() > 1).then_some(name),
+            &mut namer,
+        )?;
     }
     Ok(())
 }

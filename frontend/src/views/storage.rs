@@ -72,7 +72,7 @@ pub fn scopes(tree: &Tree) -> Vec<Scope> {
             locals[data.owner].push(symbol);
         }
     }
-    let mut functions: Vec<_> = tree.defined_functions().into_iter().map(|(id, _)| id).collect();
+    let mut functions: Vec<_> = tree.written_functions().into_iter().map(|(id, _)| id).collect();
     functions.sort_by_key(|&id| tree.functions[id].span.start);
     let local = |id| Scope { function: Some(id), symbols: std::mem::take(&mut locals[id]) };
     [global].into_iter().chain(functions.into_iter().map(local)).collect()

@@ -154,7 +154,7 @@ impl<'a> Syntax<'a> {
     fn program(&self) -> Description<'a> {
         let tree = self.tree;
         let (mut children, mut spans) = (Vec::new(), Vec::new());
-        for (id, body) in tree.defined_functions() {
+        for (id, body) in tree.written_functions() {
             spans.push(tree.functions[id].span.to(tree[body].span));
             if id == tree.entry && !spelling::main_is_function(tree) {
                 children.extend(self.contents(body));
