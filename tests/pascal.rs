@@ -85,6 +85,11 @@ fn a_message_says_how_to_mend_the_mistake() {
         ("x := max(1, 2)", "it needs `uses math;`"),
         ("if a < b or c < d then", "put each comparison in parentheses"),
         ("writeln(\"text\")", "between single quotes"),
+        ("if a == b then", "compares with one `=`"),
+        ("if a && b then", "`and` and `or`"),
+        ("if a = 1 then a := 2 elseif", "`else if`"),
+        ("function f: byte; begin return(1) end;", "`exit(value)`"),
+        ("begin var n: byte; end", "before a block's `begin`"),
         ("var end: integer;", "this word is reserved"),
         ("var a: record x: byte end; b: record x: byte end; a := b", "two types that look alike"),
         ("var mark: 1..10; if mark >= 1 then", "always true"),
@@ -120,6 +125,13 @@ fn a_wrong_program_gets_one_message_that_names_the_cause() {
         ("var s: set of integer; begin end.", "must lie in 0..255"),
         ("const a: array [1..2] of byte = (1, 2, 3); begin end.", "expected 2 elements, found 3"),
         ("begin writeln(1 div 0) end.", "division by zero"),
+        ("function f: byte; var f: byte; begin f := 1 end; begin end.", "`f` is declared twice"),
+        ("function f(f: byte): byte; begin end; begin end.", "`f` is declared twice"),
+        ("var s: string; begin case s of 'a'..'c': ; 'bb': end end.", "the same label twice"),
+        ("type r = record inner: r end; begin end.", "`r` is not declared"),
+        ("uses sysutils; begin write(datetostr(now)) end.", "dates and times are not supported"),
+        ("uses sysutils; var n: byte; begin write(n.tostring) end.", "numbers are not supported"),
+        ("type t = array of byte; var a: t; begin a := t.create(1) end.", "methods of types"),
     ] {
         let found = mistakes("wrong.pas", program);
         assert!(matches!(&found[..], [only] if only.contains(cause)), "{program}: {found:?}");
@@ -155,6 +167,24 @@ fn operands_are_evaluated_from_left_to_right() {
         function f: string; begin s := 'new'; n := 10; f := '!' end;
         begin s := 'old'; writeln(s + f); n := 1; writeln(n + length(f)) end.";
     assert_eq!(run(program), "old!\n2\n");
+}
+
+#[test]
+fn an_index_may_move_its_own_array() {
+    let program = "var a: array of integer;
+        function added: integer; begin setlength(a, length(a) + 100); added := high(a) end;
+        begin a[added] := 7; write(a[added - 100]) end.";
+    assert_eq!(run(program), "7");
+}
+
+#[test]
+fn an_array_that_changes_at_its_end_is_not_copied() {
+    // There is no room for a second block of this size.
+    let text = "var a: array of byte; begin
+        setlength(a, 500000); insert(7, a, length(a)); delete(a, 0, 1); write(a[499999]) end.";
+    let mut options = RunOptions::default();
+    options.memory = 1 << 20;
+    assert_eq!(compile("tight.pas", text).run(&options, b"").unwrap().0, b"7");
 }
 
 #[test]
@@ -196,6 +226,7 @@ fn a_run_time_error_says_what_went_wrong() {
         ),
         ("read(i)", "the input `1,5` is not an integer"),
         ("{$R+} m := i", "the value 0 is outside 1..9"),
+        ("{$R+} write(pred(i > 0))", "the value -1 is outside 0..1"),
         ("{$C+} assert(i > 0, 'positive')", "assertion failed: positive"),
     ] {
         let program = compile("faulty.pas", format!("{variables} begin {statements} end."));

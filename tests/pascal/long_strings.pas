@@ -8,7 +8,7 @@ type
 const
   Days: array [1..2] of string = ('Monday', 'Tuesday');
 var
-  s, t: string; short: string[4]; a, b: Person; people: array [1..3] of Person;
+  s, t: string; short: string[4]; most: shortstring; a, b: Person; people: array [1..3] of Person;
   start: string = 'initial'; list, old: Link; i: integer; c: char;
 
 function Repeated(const text: string; times: integer): string;
@@ -43,5 +43,8 @@ begin
   begin
     write(list^.who.name, ' '); old := list; list := list^.next; dispose(old)
   end;
+  { Short strings that are joined stay short, wherever they go. }
+  most := Repeated('m', 200); s := most + most; t := most + most + s; writeln(length(s), length(t));
+  s := 'abcdef'; s := copy(s, 3, 3); t := copy(s, 2, 9); s := copy(s, 9, 1); writeln(t, length(s));
   writeln(sizeof(s))
 end.

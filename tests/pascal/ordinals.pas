@@ -26,6 +26,7 @@ begin
   k := Nickel; writeln(k, ord(k), ord(high(Coin)));
   for c := 'e' downto 'a' do write(c, upcase(c), chr(ord(c) + 1):2);
   writeln(#65#$42'C', '''', 'it''s', lowercase('Q'), upcase('1'));
+  c := ^M; writeln(ord(c), ord(^g), c = #13);
   for g := low(Digit) to '3' do write(ord(g) - ord('0'));
   for b := false to true do write(b:6, ord(b), not b, b xor true, b < true);
   writeln;

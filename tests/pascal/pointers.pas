@@ -49,5 +49,6 @@ begin
   for key := 1 to 2 do write(Operations[key](6, 7), ' ');
   p := @total; q := p; q^ := 5; anything := q; writeln(total, p = q, PInteger(anything)^);
   p := @row[1]; inc(p); write(p^, ' ', p[1], ' ', (p + 2)^);
+  q := @row[4]; write(' ', q - p, p - q);
   getmem(q, 3 * sizeof(integer)); q[2] := 9; writeln(' ', q[2]); freemem(q)
 end.

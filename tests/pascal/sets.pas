@@ -10,6 +10,7 @@ const
   Odds = [1, 3, 5, 7, 9, 11, 13, 15, 101];
   Consonants: Letters = ['a'..'z'] - Vowels;
   Warm: Palette = [Red];
+  Known: array [1..3] of boolean = ('e' in Vowels, 4 in Odds, Red in [Green..Grey]);
 var
   p, q: Palette; a, b: Numbers; few: set of 0..9; seen: Letters;
   i, j: integer; c: char; k: Colour;
@@ -47,6 +48,7 @@ begin
   p := Warm + [Blue]; q := Others(p); k := Grey;
   for k in q do write(k, ' ');
   writeln(p * q = [], p <= p + q, p >= q, Red in p, Green in [Red..Blue]);
+  writeln(Known[1], Known[2], Known[3]);
   seen := [];
   for c in 'the quick brown fox' do if not (c in Vowels + [' ']) then include(seen, c);
   for c in Consonants - seen do write(c);

@@ -26,6 +26,11 @@ begin
   writeln(comparestr('a', 'c'), comparetext('ABC', 'abc'), sametext(s, 'MIXED case'), quotedstr('it''s'));
   writeln(stringreplace('a-A-a', 'a', 'xy', [rfReplaceAll]), stringreplace('A-a', 'a', '', [rfIgnoreCase]));
   writeln(sum([r, 0.5]):0:2, mean([1.0, r]):7:1, maxvalue([r, -r]):7:1, minintvalue([4, i, -9]), iszero(r), samevalue(r, 1234, 1));
+  writeln(inttohex(integer(-i), 2), ' ', inttohex(int64(-i), 2), ' ', inttohex(i), ' ', inttohex(byte(i)));
+  writeln(booltostr(i > 0, i > 0), booltostr(i < 0, i > 0), booltostr(i > 0, i < 0), booltostr(false, 'y', 'n'));
+  writeln(padleft('a', 3), padright('b', 3), padleft('long', 2), ifthen(i < 0, 'no'), ifthen(i < 0, 5));
+  r := 1234567.891;
+  writeln(max(r, 0.5):0:3, ' ', max(r, 0.1):0:3, ' ', ifthen(true, r, 0):0:3, ' ', ensurerange(r, 0, 1e9):0:3);
   randseed := 42;
   for i := 1 to 5 do write(random(100), ' ');
   writeln(random:0:8, ' ', random(i * 1000), ' ', randomrange(10, 20));

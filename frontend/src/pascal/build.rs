@@ -1,6 +1,6 @@
 //! The pieces of tree that the compiler adds for itself: temporaries, sequences and tests.
 
-use tercet_ir::{BinaryOperator, Relation, Span, Type, Value};
+use tercet_ir::{BinaryOperator, Relation, Span, Type, UnaryOperator, Value};
 use tercet_runtime::Routine;
 
 use super::operand::Operand;
@@ -75,6 +75,16 @@ impl Parser<'_> {
             return (value, value);
         }
         self.kept(value)
+    }
+
+    /// As [`twice`](Self::twice), where `between` is evaluated between the two uses.
+    pub fn twice_around(
+        &mut self,
+        value: Expression,
+        between: impl IntoIterator<Item = Expression>,
+    ) -> (Expression, Expression) {
+        let may_change = between.into_iter().any(|other| self.tree[other].may_write);
+        if may_change { self.kept(value) } else { self.twice(value) }
     }
 
     /// As [`twice`](Self::twice), but a variable is copied too, since it may change.
@@ -163,6 +173,20 @@ impl Parser<'_> {
         let operands = if self.tree[left].ty.is_real() { Type::F64 } else { Type::I64 };
         let right = self.tree.constant(right, operands, self.tree[left].span);
         self.test(left, relation, right, operands)
+    }
+
+    pub fn truth(&mut self, truth: bool, span: Span) -> Expression {
+        self.tree.expression(ExpressionKind::Boolean(truth), Type::U8, span)
+    }
+
+    pub fn not(&mut self, condition: Expression, span: Span) -> Expression {
+        self.tree.expression(ExpressionKind::Not(condition), Type::U8, span)
+    }
+
+    /// An integer or an address with every bit flipped.
+    pub fn complement(&mut self, value: Expression, machine: Type) -> Expression {
+        let kind = ExpressionKind::Unary(UnaryOperator::Complement, value);
+        self.tree.expression(kind, machine, self.tree[value].span)
     }
 
     pub fn connect(

@@ -33,8 +33,11 @@ pub enum Form {
     Produced(&'static Routine, Vec<Expression>),
     Set(Members),
     /// The values and ranges between square brackets.
-    List(Vec<(Operand, Option<Operand>)>),
+    List(Vec<Range>),
 }
+
+/// A single value, or the two ends of `low..high`.
+pub type Range = (Operand, Option<Operand>);
 
 /// What a place is a part of.
 #[derive(Clone, Copy)]
@@ -63,6 +66,10 @@ pub enum Constant {
 impl Operand {
     pub fn value(expression: Expression, ty: TypeId, span: Span) -> Operand {
         Operand { ty, form: Form::Value(expression), span }
+    }
+
+    pub fn list(items: Vec<Range>, span: Span) -> Operand {
+        Operand { ty: TypeId::LIST, form: Form::List(items), span }
     }
 
     pub fn known(&self) -> Option<Value> {
@@ -118,9 +125,7 @@ impl Parser<'_> {
     pub fn literal(&mut self, value: Value, ty: TypeId, span: Span) -> Operand {
         let machine = self.types[ty].machine;
         let expression = match ty {
-            TypeId::BOOLEAN => {
-                self.tree.expression(ExpressionKind::Boolean(value != 0), machine, span)
-            }
+            TypeId::BOOLEAN => self.truth(value != 0, span),
             _ if self.types.is_integer(ty) && machine != Type::U64 => {
                 self.integer(machine.wrap(value), span)
             }

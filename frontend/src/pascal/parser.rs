@@ -25,8 +25,7 @@ pub struct Parser<'a> {
     /// The innermost block, and those around it.
     pub block: Block,
     pub outer_blocks: Vec<Block>,
-    /// In a `type` section, the pointer types whose targets may be yet to come.
-    pub open_pointers: Option<Vec<(TypeId, Span)>>,
+    pub type_section: Option<TypeSection>,
     /// The length that comes with each open array parameter.
     pub open_lengths: FxHashMap<Symbol, Symbol>,
     /// The character that each one-character part of a concatenation was made from.
@@ -41,6 +40,15 @@ pub struct Parser<'a> {
     pub last_call: Span,
     /// The variables that need no declaration, once the program has used them.
     pub standard_variables: FxHashMap<&'static str, Variable>,
+}
+
+/// A `type` section, while it is being read.
+#[derive(Default)]
+pub struct TypeSection {
+    /// The name that is being declared.
+    pub current: Span,
+    /// The pointers and dynamic arrays whose targets may be yet to come, with the targets' names.
+    pub unfinished: Vec<(TypeId, Span)>,
 }
 
 /// The main program or a subprogram, while it is being read.
@@ -94,7 +102,7 @@ impl<'a> Parser<'a> {
             traps_overflow: options.traps_overflow,
             block: Block::default(),
             outer_blocks: Vec::new(),
-            open_pointers: None,
+            type_section: None,
             open_lengths: FxHashMap::default(),
             characters: FxHashMap::default(),
             written: FxHashSet::default(),
@@ -188,6 +196,13 @@ impl<'a> Parser<'a> {
             }
             (Kind::Stray, "\"") => diagnostic.with_help("a string goes between single quotes"),
             (Kind::Stray, "!") => diagnostic.with_help("Pascal writes `<>` and `not`"),
+            (Kind::Stray, "&" | "|") => diagnostic.with_help("Pascal writes `and` and `or`"),
+            (Kind::Equal, _) if self.text(self.cursor.previous()) == "=" => {
+                diagnostic.with_help("Pascal compares with one `=`")
+            }
+            (Kind::Name, _) if self.at_word("elseif") || self.at_word("elif") => {
+                diagnostic.with_help("Pascal writes `else if`")
+            }
             (Kind::Stray, "%") => diagnostic.with_help("Pascal writes `mod`"),
             (Kind::Stray, text) if !text.is_ascii() => {
                 diagnostic.with_help("outside strings and comments, only ASCII is allowed")
@@ -223,19 +238,15 @@ impl<'a> Parser<'a> {
         self.cursor.log.error(span, message)
     }
 
+    pub fn error_with_help(&mut self, span: Span, message: String, help: Option<&str>) -> Reported {
+        self.report(Diagnostic {
+            help: help.map(str::to_owned),
+            ..Diagnostic::error(span, message)
+        })
+    }
+
     /// Ends the reading, because all that uses a missing feature would only be reported again.
     pub fn unsupported(&mut self, span: Span, feature: &str) -> Reported {
         self.cursor.give_up(Diagnostic::error(span, format!("{feature} are not supported")))
-    }
-
-    /// Whether an unknown name becomes an integer: in a fragment, unless it is used as
-    /// none could be.
-    pub fn declares_implicitly(&self, name: Span) -> bool {
-        let is_plain = name == self.cursor.previous()
-            && !matches!(
-                self.cursor.kind(),
-                Kind::OpenParenthesis | Kind::OpenBracket | Kind::Dot | Kind::Caret
-            );
-        self.tree.is_fragment && is_plain
     }
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use tercet_ir::{Diagnostic, FunctionId, Name, Names, Role, Span, Type, abbreviate};
 
+use super::lexer::Kind;
 use super::operand::{Constant, Operand};
 use super::parser::Parser;
 use super::standard::{self, Standard};
@@ -62,6 +63,8 @@ pub struct Heading {
 pub struct Parameter {
     pub span: Span,
     pub passing: Passing,
+    /// Whether it is an `out` parameter, which is a reference that starts by owning nothing.
+    pub is_output: bool,
     pub denoted: Denoted,
     pub default: Option<(TypeId, Constant)>,
 }
@@ -160,6 +163,14 @@ impl Parser<'_> {
         })
     }
 
+    /// Whether an unknown name becomes an integer: in a fragment, if it is used as one could be.
+    fn declares_implicitly(&self, name: Span) -> bool {
+        use Kind::{Caret, Dot, OpenBracket, OpenParenthesis};
+        let is_plain = name == self.cursor.previous()
+            && !matches!(self.cursor.kind(), OpenParenthesis | OpenBracket | Dot | Caret);
+        self.tree.is_fragment && is_plain
+    }
+
     /// Reports an unknown name, and declares it so that its other uses pass.
     pub fn undeclared(&mut self, span: Span) {
         let name = self.text(span);
@@ -174,6 +185,8 @@ impl Parser<'_> {
             return;
         } else if let Some(unit) = standard::unit_of(&key(name)) {
             diagnostic = diagnostic.with_help(format!("it needs `uses {unit};`"));
+        } else if key(name) == "return" {
+            diagnostic = diagnostic.with_help("Pascal writes `exit`, or `exit(value)`");
         } else {
             let bindings = &self.scopes.bindings;
             let declared = bindings
@@ -198,14 +211,21 @@ impl Parser<'_> {
     pub fn declaration(&mut self, span: Span, kind: SymbolKind, denoted: Denoted) -> Declaration {
         let name = self.tree.names.intern(self.text(span).trim_start_matches('&'));
         let data = &self.types[denoted.ty];
-        let (ty, layout) = match kind {
-            SymbolKind::Function | SymbolKind::Procedure | SymbolKind::Constant => {
-                (data.machine, Layout::NONE)
-            }
-            _ => (data.machine, data.layout),
+        let ty = data.machine;
+        let layout = match kind {
+            SymbolKind::Function | SymbolKind::Procedure | SymbolKind::Constant => Layout::NONE,
+            _ => data.layout,
         };
-        let fields = self.field_rows(denoted.ty, &mut { MOST_FIELD_ROWS });
+        let mut room = MOST_FIELD_ROWS;
+        let fields = self.field_rows(denoted.ty, &mut room);
         Declaration { name, span, kind, type_name: denoted.spelling, ty, layout, fields }
+    }
+
+    /// Adds a constant to the symbol table and to the scope.
+    pub fn declare_constant(&mut self, name: Span, denoted: Denoted, constant: Constant) {
+        let declaration = self.declaration(name, SymbolKind::Constant, denoted);
+        self.tree.declare_name(declaration);
+        self.declare(name, Entity::Constant(denoted.ty, constant));
     }
 
     /// The row of a variable that holds only the address of its value.

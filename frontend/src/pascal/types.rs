@@ -6,8 +6,8 @@ use std::rc::Rc;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use tercet_ir::{Name, Span, Type, Value, abbreviate};
+use tercet_runtime::library::pascal::ownership::{Handle, Run};
 use tercet_runtime::library::pascal::sets;
-use tercet_runtime::library::pascal::storage::{Handle, Run};
 
 use super::scope::Heading;
 use crate::parsing::MAXIMUM_NESTING;
@@ -298,9 +298,13 @@ impl Types {
         name.clone_into(&mut self.table[ty].name);
     }
 
-    /// Completes a pointer type that was declared before its target.
-    pub fn point(&mut self, pointer: TypeId, target: TypeId) {
-        self.table[pointer].shape = Shape::Pointer(Some(target));
+    /// Completes a pointer or a dynamic array, whose own layout does not depend on its target.
+    pub fn complete(&mut self, ty: TypeId, target: TypeId) {
+        let shape = &mut self.table[ty].shape;
+        *shape = match shape {
+            Shape::DynamicArray(_) => Shape::DynamicArray(target),
+            _ => Shape::Pointer(Some(target)),
+        };
     }
 
     pub fn ordinal(&self, ty: TypeId) -> Option<Ordinal> {
@@ -363,6 +367,22 @@ impl Types {
         INTEGERS.into_iter().find(|&ty| self.holds(ty, low, high))
     }
 
+    /// The integer type that is stored as an ordinal type is.
+    pub fn stored_as(&self, ty: TypeId) -> TypeId {
+        let (low, high) = self[ty].machine.range();
+        self.integer_for(low, high).unwrap_or(TypeId::INT64)
+    }
+
+    /// How many values an index type has.
+    pub fn count(&self, index: TypeId) -> i128 {
+        self.ordinal(index).map_or(0, Ordinal::count)
+    }
+
+    /// How many characters a short string can hold.
+    pub fn capacity(&self, ty: TypeId) -> Option<u8> {
+        if let Shape::ShortString { capacity } = self[ty].shape { Some(capacity) } else { None }
+    }
+
     /// Whether Free Pascal counts an integer type as a signed one. It does so for `1..12`.
     pub fn is_signed(&self, ty: TypeId) -> bool {
         let narrowest = self.ordinal(ty).and_then(|range| self.integer_for(range.low, range.high));
@@ -385,11 +405,8 @@ impl Types {
                 ) if self.ordinal(index) == self.ordinal(other_index) => (element, other),
                 (Shape::Ordinal(_), Shape::Ordinal(_)) => {
                     let kind = |ty| {
-                        (
-                            self.base(ty),
-                            self[ty].machine.size(),
-                            self.is_integer(ty) && self.is_signed(ty),
-                        )
+                        let is_signed = self.is_integer(ty) && self.is_signed(ty);
+                        (self.base(ty), self[ty].machine.size(), is_signed)
                     };
                     return kind(left) == kind(right);
                 }

@@ -4,7 +4,7 @@ use tercet_ir::{Role, Span};
 
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::lexer::Kind;
-use crate::pascal::parser::Parser;
+use crate::pascal::parser::{Parser, TypeSection};
 use crate::pascal::scope::{Denoted, Entity, Variable};
 use crate::pascal::types::TypeId;
 use crate::tree::SymbolKind;
@@ -87,26 +87,27 @@ impl Parser<'_> {
     fn declaration_list(&mut self, item: fn(&mut Self) -> Parsed<()>) {
         loop {
             let mark = self.cursor.mark();
-            let is_last = |this: &Self| this.tree.is_fragment && this.cursor.at_end();
-            if item(self)
-                .and_then(|()| if is_last(self) { Ok(()) } else { self.semicolon() })
-                .is_err()
-            {
+            if item(self).and_then(|()| self.end_declaration()).is_err() {
                 self.skip_declaration();
             }
             self.cursor.reduce("declaration", mark);
-            let is_misused_word = self.cursor.kind().is_keyword()
-                && matches!(self.next_kind(), Kind::Colon | Kind::Comma);
-            let goes_on = self.cursor.at(Kind::Name)
-                && !self.at_statement()
-                && self.missing_declaration().is_none();
-            if !goes_on
-                && (!is_misused_word
-                    || opens_declaration(self.cursor.kind())
-                    || self.cursor.at(Kind::Begin))
-            {
+            if !self.continues_section() {
                 return;
             }
+        }
+    }
+
+    /// The `;` after a declaration, which the last one of a fragment may lack.
+    fn end_declaration(&mut self) -> Parsed<()> {
+        if self.tree.is_fragment && self.cursor.at_end() { Ok(()) } else { self.semicolon() }
+    }
+
+    fn continues_section(&mut self) -> bool {
+        match self.cursor.kind() {
+            Kind::Name => !self.at_statement() && self.missing_declaration().is_none(),
+            kind if kind == Kind::Begin || opens_declaration(kind) => false,
+            // A reserved word that is being declared gets its message as a part of this section.
+            kind => kind.is_keyword() && matches!(self.next_kind(), Kind::Colon | Kind::Comma),
         }
     }
 
@@ -167,20 +168,18 @@ impl Parser<'_> {
         if let Ok((ty, constant)) = self.or_forget(&[name], known) {
             let spelling = self.describe(&value).to_owned();
             let denoted = Denoted { ty, spelling: self.tree.names.intern(&spelling) };
-            let declaration = self.declaration(name, SymbolKind::Constant, denoted);
-            self.tree.declare_name(declaration);
-            self.declare(name, Entity::Constant(ty, constant));
+            self.declare_constant(name, denoted, constant);
         }
         Ok(())
     }
 
     /// A pointer type may name a type that comes later in its section.
     fn type_section(&mut self) {
-        self.open_pointers = Some(Vec::new());
+        self.type_section = Some(TypeSection::default());
         self.section("type_section", Self::type_declaration);
-        for (pointer, name) in self.open_pointers.take().unwrap_or_default() {
+        for (ty, name) in self.type_section.take().unwrap_or_default().unfinished {
             let target = self.type_named(name);
-            self.types.point(pointer, target);
+            self.types.complete(ty, target);
         }
     }
 
@@ -189,8 +188,9 @@ impl Parser<'_> {
         if self.at_word("generic") && self.next_kind() == Kind::Name {
             return Err(self.unsupported(self.cursor.span(), "generics"));
         }
-        let (name, first_new, first_member) =
-            (self.name()?, self.types.next(), self.tree.symbols.len());
+        let name = self.name()?;
+        self.type_section.get_or_insert_default().current = name;
+        let (first_new, first_member) = (self.types.next(), self.tree.symbols.len());
         let denoted = self.expect(Kind::Equal).and_then(|()| {
             self.cursor.eat(Kind::Type);
             self.type_denoter()
@@ -249,14 +249,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn declare_variable(&mut self, name: Span, variable: Variable) -> Variable {
-        self.declare(
-            name,
-            if variable.ty == TypeId::INVALID {
-                Entity::Invalid
-            } else {
-                Entity::Variable(variable)
-            },
-        );
+        let is_valid = variable.ty != TypeId::INVALID;
+        self.declare(name, if is_valid { Entity::Variable(variable) } else { Entity::Invalid });
         variable
     }
 }

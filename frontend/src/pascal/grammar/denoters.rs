@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use tercet_ir::{Span, Value, abbreviate};
 
-use crate::parsing::{Mark, Parsed, Reported};
+use crate::parsing::{Mark, Parsed};
 use crate::pascal::lexer::Kind;
 use crate::pascal::operand::Constant;
 use crate::pascal::parser::Parser;
-use crate::pascal::scope::{Denoted, Entity, key};
-use crate::pascal::types::{Field, MOST_RUNS, Ordinal, Record, Shape, TypeId};
-use crate::tree::{Layout, SymbolKind};
+use crate::pascal::scope::{Denoted, Entity};
+use crate::pascal::types::{MOST_RUNS, Ordinal, Shape, TypeId};
+use crate::tree::Layout;
 
 /// How much of a type's source is looked at for its spelling.
 const LONGEST_SPELLING: usize = 200;
@@ -21,23 +21,22 @@ impl Parser<'_> {
         let mark = self.cursor.mark();
         let mut ty = self.nested(|this| this.any_type(mark))?;
         let span = self.cursor.reduce("type", mark);
-        if self.types[ty].layout.is_too_large() {
-            self.error(
-                span,
-                format!("this type takes more than {} MB", Layout::MAXIMUM_SIZE >> 20),
-            );
-            ty = TypeId::INVALID;
-        } else if self.types[ty].owned.len() > MOST_RUNS {
-            self.error(
-                span,
-                format!(
-                    "this type has more than {MOST_RUNS} long strings and dynamic arrays as fields"
-                ),
-            );
+        if let Some(excess) = self.excess(ty) {
+            self.error(span, excess);
             ty = TypeId::INVALID;
         }
         let spelling = self.spelling(mark);
         Ok(Denoted { ty, spelling: self.tree.names.intern(&spelling) })
+    }
+
+    /// The limit that a type passes, if any.
+    fn excess(&self, ty: TypeId) -> Option<String> {
+        if self.types[ty].layout.is_too_large() {
+            return Some(format!("this type takes more than {} MB", Layout::MAXIMUM_SIZE >> 20));
+        }
+        (self.types[ty].owned.len() > MOST_RUNS).then(|| {
+            format!("this type has more than {MOST_RUNS} long strings and dynamic arrays as fields")
+        })
     }
 
     /// The source of the type that starts at `mark`, on one line, without the fields of a record.
@@ -45,12 +44,9 @@ impl Parser<'_> {
         let text = self.text(self.cursor.span_from(mark));
         let mut words: Vec<_> =
             text[..text.floor_char_boundary(LONGEST_SPELLING)].split_whitespace().collect();
-        words.truncate(
-            words
-                .iter()
-                .position(|word| word.eq_ignore_ascii_case("record"))
-                .map_or(usize::MAX, |at| at + 1),
-        );
+        if let Some(record) = words.iter().position(|word| word.eq_ignore_ascii_case("record")) {
+            words.truncate(record + 1);
+        }
         abbreviate(&words.join(" ")).into_owned()
     }
 
@@ -76,16 +72,7 @@ impl Parser<'_> {
                 let name = self.qualified_name()?;
                 Ok(self.type_named(name))
             }
-            (
-                Kind::Name
-                | Kind::Integer
-                | Kind::Real
-                | Kind::String
-                | Kind::Minus
-                | Kind::Plus
-                | Kind::OpenParenthesis,
-                _,
-            ) => self.subrange(mark),
+            (kind, _) if opens_constant(kind) => self.subrange(mark),
             _ => Err(self.expected("a type")),
         }
     }
@@ -105,12 +92,10 @@ impl Parser<'_> {
         let first = self.simple_expression()?;
         self.expect(Kind::Range)?;
         let last = self.simple_expression()?;
-        let bounds = (
-            self.require_constant(&first),
-            self.require_constant(&last),
-            self.types.base(first.ty),
-        );
-        let (Ok(low), Ok(high), Some(base)) = bounds else { return Ok(TypeId::INVALID) };
+        let bounds = [&first, &last].map(|bound| self.require_constant(bound));
+        let ([Ok(low), Ok(high)], Some(base)) = (bounds, self.types.base(first.ty)) else {
+            return Ok(TypeId::INVALID);
+        };
         if self.require(&last, base).is_err() {
             return Ok(TypeId::INVALID);
         } else if low > high {
@@ -150,9 +135,7 @@ impl Parser<'_> {
             self.new_type(Shape::Ordinal(Ordinal { base: self.types.next(), low, high }), mark);
         let denoted = self.denoted(ty);
         for &(name, value) in &members {
-            let declaration = self.declaration(name, SymbolKind::Constant, denoted);
-            self.tree.declare_name(declaration);
-            self.declare(name, Entity::Constant(ty, Constant::Scalar(value)));
+            self.declare_constant(name, denoted, Constant::Scalar(value));
         }
         let named =
             members.into_iter().map(|(name, value)| (self.text(name).to_owned(), value)).collect();
@@ -160,7 +143,7 @@ impl Parser<'_> {
         Ok(ty)
     }
 
-    fn ordinal_denoter(&mut self) -> Parsed<TypeId> {
+    pub(super) fn ordinal_denoter(&mut self) -> Parsed<TypeId> {
         let (start, ty) = (self.cursor.span(), self.type_denoter()?.ty);
         if self.types.ordinal(ty).is_some() || ty == TypeId::INVALID {
             return Ok(ty);
@@ -181,6 +164,11 @@ impl Parser<'_> {
             self.expect(Kind::CloseBracket)?;
         }
         self.expect(Kind::Of)?;
+        // A record may hold a dynamic array of its own kind, as a tree's node does.
+        if indices.is_empty() && self.at_unfinished_type() {
+            let name = self.name()?;
+            return Ok(self.with_target(Shape::DynamicArray(TypeId::INVALID), name, mark));
+        }
         let mut element = self.type_denoter()?.ty;
         if element == TypeId::INVALID || indices.contains(&TypeId::INVALID) {
             return Ok(TypeId::INVALID);
@@ -192,6 +180,12 @@ impl Parser<'_> {
             element = self.types.add_array(index, element);
         }
         Ok(self.new_type(Shape::Array { index, element }, mark))
+    }
+
+    /// Whether the current name is that of the type being declared, and of no other.
+    fn at_unfinished_type(&mut self) -> bool {
+        self.type_section.as_ref().is_some_and(|section| self.at_word(self.text(section.current)))
+            && self.lookup(self.cursor.span()).is_none()
     }
 
     /// `set : SET OF type`
@@ -216,15 +210,20 @@ impl Parser<'_> {
     fn pointer_denoter(&mut self, mark: Mark) -> Parsed<TypeId> {
         self.cursor.advance();
         let name = self.qualified_name()?;
-        let pointer = self.new_type(Shape::Pointer(Some(TypeId::INVALID)), mark);
-        match &mut self.open_pointers {
-            Some(open) => open.push((pointer, name)),
+        Ok(self.with_target(Shape::Pointer(Some(TypeId::INVALID)), name, mark))
+    }
+
+    /// A type that refers to the one named `target`, which is looked up at the end of the section.
+    fn with_target(&mut self, shape: Shape, target: Span, mark: Mark) -> TypeId {
+        let ty = self.new_type(shape, mark);
+        match &mut self.type_section {
+            Some(section) => section.unfinished.push((ty, target)),
             None => {
-                let target = self.type_named(name);
-                self.types.point(pointer, target);
+                let target = self.type_named(target);
+                self.types.complete(ty, target);
             }
         }
-        Ok(pointer)
+        ty
     }
 
     /// `[ constant ]` after a word, where the constant is from 1 to `most`.
@@ -233,14 +232,12 @@ impl Parser<'_> {
         self.expect(Kind::OpenBracket)?;
         let capacity = self.expression()?;
         self.expect(Kind::CloseBracket)?;
-        let number =
-            self.require_constant(&capacity).and_then(|number| match u32::try_from(number) {
-                Ok(number) if (1..=most).contains(&number) => Ok(number),
-                _ => {
-                    Err(self.error(capacity.span, format!("the capacity must be from 1 to {most}")))
-                }
-            });
-        Ok(number.ok())
+        let Ok(number) = self.require_constant(&capacity) else { return Ok(None) };
+        let number = u32::try_from(number).ok().filter(|number| (1..=most).contains(number));
+        if number.is_none() {
+            self.error(capacity.span, format!("the capacity must be from 1 to {most}"));
+        }
+        Ok(number)
     }
 
     /// `string : string [ constant ]`
@@ -277,103 +274,11 @@ impl Parser<'_> {
         self.types.headings.insert(ty, Rc::new(heading));
         Ok(ty)
     }
+}
 
-    /// `record : RECORD fields END`
-    fn record_denoter(&mut self, is_packed: bool) -> Parsed<TypeId> {
-        self.cursor.advance();
-        let mut record = Record::default();
-        self.fields(&mut record, is_packed)?;
-        self.expect(Kind::End)?;
-        Ok(self.types.add_record(record, "record".to_owned()))
-    }
-
-    /// `fields : {NAME {, NAME} : type ;} [variants]`, where the last `;` may be left out.
-    fn fields(&mut self, record: &mut Record, is_packed: bool) -> Parsed<()> {
-        let ends = |kind| matches!(kind, Kind::End | Kind::CloseParenthesis);
-        while !ends(self.cursor.kind()) && !self.cursor.at(Kind::Case) {
-            if matches!(self.cursor.kind(), Kind::Begin | Kind::EndOfText)
-                || super::declarations::opens_declaration(self.cursor.kind())
-            {
-                return Err(self.expected("a field or `end`"));
-            }
-            let mark = self.cursor.mark();
-            let parsed = self
-                .field_group(record, is_packed)
-                .and_then(|()| if ends(self.cursor.kind()) { Ok(()) } else { self.semicolon() });
-            if parsed.is_err() {
-                self.skip_until(|kind| matches!(kind, Kind::Semicolon | Kind::End | Kind::Begin));
-                self.cursor.eat(Kind::Semicolon);
-            }
-            self.cursor.reduce("fields", mark);
-        }
-        if self.cursor.at(Kind::Case) {
-            self.nested(|this| this.variants(record, is_packed))
-        } else {
-            Ok(())
-        }
-    }
-
-    fn field_group(&mut self, record: &mut Record, is_packed: bool) -> Parsed<()> {
-        let names = self.separated(Self::name)?;
-        let parsed = self.expect(Kind::Colon).and_then(|()| self.type_denoter());
-        let denoted = parsed.unwrap_or_else(|Reported| self.denoted(TypeId::INVALID));
-        for span in names {
-            let (name, layout) = (self.text(span), self.types[denoted.ty].layout);
-            if let Some(earlier) = record.indices.insert(key(name), record.fields.len()) {
-                self.declared_twice(span, record.fields[earlier].span);
-            }
-            let offset = record.layout.place(if is_packed {
-                Layout { alignment: 1, ..layout }
-            } else {
-                layout
-            });
-            let name = self.tree.names.intern(name);
-            record.fields.push(Field {
-                name,
-                span,
-                type_name: denoted.spelling,
-                ty: denoted.ty,
-                offset,
-            });
-        }
-        parsed.map(drop)
-    }
-
-    /// `variants : CASE [NAME :] type OF {constants : ( fields ) ;}`
-    fn variants(&mut self, record: &mut Record, is_packed: bool) -> Parsed<()> {
-        let mark = self.cursor.mark();
-        self.cursor.advance();
-        if self.next_kind() == Kind::Colon {
-            self.field_group(record, is_packed)?;
-        } else {
-            self.ordinal_denoter()?;
-        }
-        self.expect(Kind::Of)?;
-        // The variants overlap, and start where the most aligned of them may.
-        let (first, mut overlay) = (record.fields.len(), Default::default());
-        let fixed = std::mem::replace(&mut record.layout, overlay);
-        while !matches!(self.cursor.kind(), Kind::End | Kind::CloseParenthesis) {
-            self.separated(Self::range)?;
-            self.expect(Kind::Colon)?;
-            self.expect(Kind::OpenParenthesis)?;
-            record.layout.next = 0;
-            self.fields(record, is_packed)?;
-            self.expect(Kind::CloseParenthesis)?;
-            if !self.cursor.eat(Kind::Semicolon) {
-                break;
-            }
-        }
-        overlay = std::mem::replace(&mut record.layout, fixed);
-        let start = record.layout.place(overlay.finish());
-        for field in &mut record.fields[first..] {
-            field.offset = field.offset.saturating_add(start);
-            if self.is_owner(field.ty) {
-                self.error(field.span, "a variant cannot hold a long string or a dynamic array");
-            }
-        }
-        self.cursor.reduce("variants", mark);
-        Ok(())
-    }
+fn opens_constant(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Name | Integer | Real | String | Minus | Plus | OpenParenthesis)
 }
 
 /// Whether a name before this token is the start of a bound, and so not a type.

@@ -4,9 +4,9 @@ use tercet_ir::{Relation, Span};
 
 use crate::parsing::{Mark, Parsed, Reported};
 use crate::pascal::lexer::{self, Kind};
-use crate::pascal::operand::{Form, Operand};
+use crate::pascal::operand::{Operand, Range};
 use crate::pascal::parser::Parser;
-use crate::pascal::scope::{Entity, Subprogram, Variable};
+use crate::pascal::scope::{Entity, Subprogram, Variable, key};
 use crate::pascal::standard::{Standard, Unit, Use};
 use crate::pascal::types::TypeId;
 use crate::pascal::typing::Operator;
@@ -87,6 +87,7 @@ impl Parser<'_> {
             }
             Kind::OpenBracket => self.list()?,
             Kind::At => self.address_factor()?,
+            Kind::Caret if let Some(character) = self.control_character() => character,
             sign @ (Kind::Not | Kind::Minus | Kind::Plus) => {
                 self.cursor.advance();
                 let operand = if sign == Kind::Not {
@@ -130,6 +131,16 @@ impl Parser<'_> {
         self.or_invalid(literal, span)
     }
 
+    /// `^ LETTER`, as in `^M`: the character that is typed with Ctrl and that letter.
+    fn control_character(&mut self) -> Option<Operand> {
+        let next = self.cursor.peek(1).span;
+        let &[letter] = self.text(next).as_bytes() else { return None };
+        letter.is_ascii_alphabetic().then(|| {
+            let span = self.cursor.advance().span.to(self.cursor.advance().span);
+            self.text_literal(vec![letter.to_ascii_uppercase() - b'A' + 1], span)
+        })
+    }
+
     /// `list : [ [range {, range}] ]`
     fn list(&mut self) -> Parsed<Operand> {
         let start = self.cursor.advance().span;
@@ -139,15 +150,11 @@ impl Parser<'_> {
             self.separated(Self::range)?
         };
         self.expect(Kind::CloseBracket)?;
-        Ok(Operand {
-            ty: TypeId::LIST,
-            form: Form::List(items),
-            span: start.to(self.cursor.previous()),
-        })
+        Ok(Operand::list(items, start.to(self.cursor.previous())))
     }
 
     /// `range : expr [.. expr]`. A list here is a set, so that lists do not nest.
-    pub(super) fn range(&mut self) -> Parsed<(Operand, Option<Operand>)> {
+    pub(super) fn range(&mut self) -> Parsed<Range> {
         let end = |this: &mut Self| {
             let operand = this.expression()?;
             let (span, settled) = (operand.span, this.settled(operand));
@@ -240,9 +247,8 @@ impl Parser<'_> {
     fn named(&mut self, starts_statement: bool) -> Parsed<Operand> {
         let start = self.cursor.span();
         let (name, is_in_unit) = self.name_in_unit()?;
-        let standard = is_in_unit
-            .then(|| self.standard_entity(&crate::pascal::scope::key(self.text(name)), name))
-            .flatten();
+        let standard =
+            is_in_unit.then(|| self.standard_entity(&key(self.text(name)), name)).flatten();
         let operand = match standard.unwrap_or_else(|| self.resolve(name)) {
             Entity::Constant(ty, constant) => Ok(self.constant_operand(ty, constant, name)),
             Entity::Variable(variable) => Ok(self.variable_operand(variable, name)),
@@ -256,17 +262,18 @@ impl Parser<'_> {
                 self.expect(Kind::CloseParenthesis)?;
                 self.cast(operand, ty, start.to(self.cursor.previous()))
             }
-            Entity::Type(_) => Err(self.error(
-                name,
-                format!("`{}` is a type, not a variable or a value", self.quote(name)),
-            )),
-            Entity::Label(..) => Err(self.error(
-                name,
-                format!("`{}` is a label, not a variable or a value", self.quote(name)),
-            )),
+            Entity::Type(_) if self.cursor.at(Kind::Dot) && self.next_kind() == Kind::Name => {
+                Err(self.unsupported(name, "methods of types"))
+            }
+            Entity::Type(_) => Err(self.misused(name, "a type")),
+            Entity::Label(..) => Err(self.misused(name, "a label")),
             Entity::Invalid | Entity::Program => Err(Reported),
         };
         Ok(self.or_invalid(operand, start.to(self.cursor.previous())))
+    }
+
+    fn misused(&mut self, name: Span, what: &str) -> Reported {
+        self.error(name, format!("`{}` is {what}, not a variable or a value", self.quote(name)))
     }
 
     /// A call, or inside a function its result. The outer mistake is in the syntax, the

@@ -8,15 +8,22 @@ use crate::pascal::lexer::Kind;
 use crate::pascal::operand::{Constant, Form, Operand};
 use crate::pascal::parser::Parser;
 use crate::pascal::scope::Variable;
-use crate::pascal::types::{Ordinal, Shape, TypeId};
+use crate::pascal::types::{Shape, TypeId};
 use crate::pascal::typing::Elements;
-use crate::tree::{Declaration, Expression, ExpressionKind, Storage, Symbol, SymbolKind};
+use crate::tree::{Declaration, Expression, ExpressionKind, Layout, Storage, Symbol, SymbolKind};
 
 /// A part of a static variable.
 #[derive(Clone, Copy)]
 struct Spot {
     symbol: Symbol,
     offset: u32,
+}
+
+/// What a value that is known before the run is made of.
+enum Initial {
+    Constant(Constant),
+    /// The address of a subprogram or of a static variable.
+    Address(Relocation),
 }
 
 impl Spot {
@@ -56,12 +63,8 @@ impl Parser<'_> {
     fn hidden_twin(&mut self, symbol: Symbol) -> Symbol {
         let declaration = self.tree[symbol].declaration.clone();
         let name = self.tree.names.intern(&format!("{}_initial", self.quote(declaration.span)));
-        self.tree
-            .declare_static(
-                Declaration { name, kind: SymbolKind::Generated, ..declaration },
-                Role::Hidden,
-            )
-            .0
+        let twin = Declaration { name, kind: SymbolKind::Generated, ..declaration };
+        self.tree.declare_static(twin, Role::Hidden).0
     }
 
     /// `initialiser : constant | ( initialiser {, initialiser} ) | ( {NAME : initialiser ;} )`
@@ -70,7 +73,7 @@ impl Parser<'_> {
         self.nested(|this| match this.types[ty].shape {
             Shape::Invalid => Err(Reported),
             Shape::Array { index, element } if is_list => {
-                let count = this.types.ordinal(index).map_or(0, Ordinal::count);
+                let count = this.types.count(index);
                 let given = this.element_initialisers(spot, element)?;
                 if i128::from(given) != count {
                     this.error(
@@ -108,18 +111,19 @@ impl Parser<'_> {
     fn dynamic_initialiser(&mut self, spot: Spot, element: TypeId) -> Parsed<()> {
         let (image, span) = (self.hidden_twin(spot.symbol), self.cursor.span());
         let global = self.global_of(image);
-        self.tree.globals[global].size = crate::tree::Layout::MAXIMUM_SIZE;
+        // How large the image is shows only after its last element.
+        self.tree.globals[global].size = Layout::MAXIMUM_SIZE;
         let count = self.element_initialisers(Spot { symbol: image, offset: 0 }, element)?;
         let layout = self.types[element].layout.array(count.into());
-        (self.tree.globals[global].size, self.tree.symbols[image].declaration.layout) =
-            (layout.size, layout);
+        self.tree.globals[global].size = layout.size;
+        self.tree.symbols[image].declaration.layout = layout;
         let (array, image) = (self.place_of(spot, span), self.tree.variable(image, span));
         let elements = Elements {
             setup: None,
             address: self.address_of(image),
             count: self.integer(count.into(), span),
         };
-        let made = self.new_array(array, element, elements, span);
+        let made = self.new_array(array, element, elements, Vec::new(), span);
         self.at_start(made);
         Ok(())
     }
@@ -145,40 +149,31 @@ impl Parser<'_> {
         self.expect(Kind::CloseParenthesis)
     }
 
-    /// What a scalar starts with: bits, or the address of a subprogram or a static variable.
-    fn initial_value(
-        &mut self,
-        value: &Operand,
-        ty: TypeId,
-    ) -> Parsed<Result<Constant, Relocation>> {
+    fn initial_value(&mut self, value: &Operand, ty: TypeId) -> Parsed<Initial> {
         if let Form::Value(address) = value.form {
             match self.tree[address].kind {
                 ExpressionKind::Function(function) => {
-                    return Ok(Err(Relocation::Function(function)));
+                    return Ok(Initial::Address(Relocation::Function(function)));
                 }
                 ExpressionKind::AddressOf(place)
                     if let Some(symbol) = self.variable_in(place)
                         && let Storage::Static(global) = self.tree[symbol].storage =>
                 {
-                    return Ok(Err(Relocation::Global { global, offset: 0 }));
+                    return Ok(Initial::Address(Relocation::Global { global, offset: 0 }));
                 }
                 _ => {}
             }
         }
         let (_, constant) = self.constant_value(value.clone())?;
-        Ok(Ok(match self.types.is_real(ty) {
-            true => {
-                self.known_real(value, self.types[ty].machine).map_or(constant, Constant::Scalar)
-            }
-            false => constant,
-        }))
+        let real = self.types.is_real(ty).then(|| self.known_real(value, self.types[ty].machine));
+        Ok(Initial::Constant(real.flatten().map_or(constant, Constant::Scalar)))
     }
 
     fn write_value(&mut self, spot: Spot, ty: TypeId, value: Operand) -> Parsed<()> {
         let (global, span) = (self.global_of(spot.symbol), value.span);
         let constant = match self.initial_value(&value, ty)? {
-            Ok(constant) => constant,
-            Err(relocation) => {
+            Initial::Constant(constant) => constant,
+            Initial::Address(relocation) => {
                 self.tree.globals[global].relocations.push((spot.offset, relocation));
                 return Ok(());
             }

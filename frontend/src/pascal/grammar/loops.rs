@@ -56,9 +56,7 @@ impl Parser<'_> {
     /// `statement : REPEAT statements UNTIL expression`
     pub(super) fn repeat_statement(&mut self) -> Parsed<StatementKind> {
         let opener = self.cursor.advance().span;
-        let (mark, statements) = (self.cursor.mark(), self.in_loop(Self::statement_list));
-        let body =
-            self.tree.statement(StatementKind::Block(statements), self.cursor.span_from(mark));
+        let body = self.in_loop(Self::sequence);
         if !self.close(Kind::Until, opener) {
             return Err(Reported);
         }
@@ -198,21 +196,7 @@ impl Parser<'_> {
         let (ty, copy) = (set.ty, self.temporary(set.ty, span));
         let setup = Some(self.store(copy, ty, set, span));
         let filter = Some(self.has_member(copy, counter));
-        let turns = Turns {
-            setup,
-            filter,
-            ..Turns::upward(
-                counter,
-                self.bounds(
-                    Ordinal {
-                        low: range.low.max(0),
-                        high: range.high.min(u8::MAX.into()),
-                        ..range
-                    },
-                    span,
-                ),
-            )
-        };
+        let turns = Turns { setup, filter, ..Turns::upward(counter, self.bounds(range, span)) };
         Ok((turns, Operand::value(counter, element, span)))
     }
 
@@ -256,14 +240,10 @@ impl Parser<'_> {
         } else {
             self.compute_with(BinaryOperator::Subtract, elements.count, 1, Type::I64)
         };
-        let subscript = unchecked(counter);
-        let (item, first) = (
-            self.element(address, vec![subscript], element, span),
-            self.integer(is_string.into(), span),
-        );
-        Ok((
-            Turns { setup: self.joined(setup), ..Turns::upward(counter, [first, last]) },
-            Operand::value(item, element, span),
-        ))
+        let item = self.element(address, vec![unchecked(counter)], element, span);
+        // The characters of a string start at its second byte.
+        let first = self.integer(is_string.into(), span);
+        let turns = Turns { setup: self.joined(setup), ..Turns::upward(counter, [first, last]) };
+        Ok((turns, Operand::value(item, element, span)))
     }
 }

@@ -1,10 +1,12 @@
 //! The grammar, with a function for each rule. This file has the whole program and its blocks.
 
 mod declarations;
+mod definitions;
 mod denoters;
 mod expressions;
 mod initialisers;
 mod loops;
+mod records;
 mod selection;
 mod statements;
 mod subprograms;
@@ -13,7 +15,7 @@ use tercet_ir::Span;
 use tercet_runtime::library::pascal::crt;
 
 use super::lexer::Kind;
-use super::operand::Form;
+
 use super::parser::Parser;
 use super::scope::Entity;
 use super::standard::Unit;
@@ -134,11 +136,7 @@ impl Parser<'_> {
     }
 
     fn bare_value(&mut self) -> Vec<Statement> {
-        if let Ok(mut value) = self.expression() {
-            if matches!(value.form, Form::List(_)) {
-                let set = self.settled(value.clone());
-                value = self.or_invalid(set, value.span);
-            }
+        if let Ok(value) = self.expression() {
             self.tree.bare_value = Some(self.built(value));
         }
         self.cursor.eat(Kind::Semicolon);
@@ -159,46 +157,47 @@ impl Parser<'_> {
 
     /// Gives the current function its body, and checks what can be known only at its end.
     fn finish_block(&mut self, mut body: Statement) {
+        self.check_promises();
         let span = self.tree[body].span;
+        if !self.block.prologue.is_empty() {
+            let prologue = self.block.prologue.drain(..).map(|effect| self.tree.evaluation(effect));
+            let statements = prologue.chain([body]).collect();
+            body = self.tree.statement(StatementKind::Block(statements), span);
+        }
+        // The main program's memory goes with the run.
+        if self.block.function.is_some() && !self.block.owners.is_empty() {
+            let end = Span { start: self.cursor.previous().start, end: span.end };
+            self.tree.functions[self.tree.current].epilogue = Some(self.release_owners(end));
+        }
+        self.tree.functions[self.tree.current].body = Some(body);
+    }
+
+    /// Checks that every `goto` has found its statement, and every `forward` its body.
+    fn check_promises(&mut self) {
         for (target, jump) in std::mem::take(&mut self.block.jumps) {
             if !self.block.labels.contains_key(&target) {
                 self.error(jump, format!("the label `{}` marks no statement", self.quote(jump)));
             }
         }
         for function in std::mem::take(&mut self.block.forwards) {
-            let name = self.tree.functions[function].span;
-            if self.tree.functions[function].body.is_none() {
+            let function = &self.tree.functions[function];
+            if function.body.is_none() {
+                let (span, name) = (function.span, self.quote(function.span));
                 self.error(
-                    name,
-                    format!(
-                        "`{}` is declared `forward`, but its body never comes",
-                        self.quote(name)
-                    ),
+                    span,
+                    format!("`{name}` is declared `forward`, but its body never comes"),
                 );
             }
         }
-        if !self.block.prologue.is_empty() {
-            let prologue = std::mem::take(&mut self.block.prologue);
-            let statements = prologue
-                .into_iter()
-                .map(|effect| self.tree.evaluation(effect))
-                .chain([body])
-                .collect();
-            body = self.tree.statement(StatementKind::Block(statements), span);
+    }
+
+    fn release_owners(&mut self, span: Span) -> Statement {
+        let mut releases = Vec::new();
+        for (symbol, ty) in std::mem::take(&mut self.block.owners) {
+            let owner = self.tree.variable(symbol, span);
+            let release = self.release(owner, ty, span);
+            releases.push(self.tree.evaluation(release));
         }
-        // The main program's memory goes with the run.
-        if self.block.function.is_some() && !self.block.owners.is_empty() {
-            let end = Span { start: self.cursor.previous().start, end: span.end };
-            let releases =
-                std::mem::take(&mut self.block.owners).into_iter().map(|(symbol, ty)| {
-                    let owner = self.tree.variable(symbol, end);
-                    let release = self.release(owner, ty, end);
-                    self.tree.evaluation(release)
-                });
-            let releases = StatementKind::Block(releases.collect());
-            self.tree.functions[self.tree.current].epilogue =
-                Some(self.tree.statement(releases, end));
-        }
-        self.tree.functions[self.tree.current].body = Some(body);
+        self.tree.statement(StatementKind::Block(releases), span)
     }
 }

@@ -7,13 +7,13 @@ use tercet_ir::{Diagnostic, Relation, Span, Value};
 use super::statements::ends_list;
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::lexer::Kind;
-use crate::pascal::operand::Operand;
+use crate::pascal::operand::{Operand, Range};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::TypeId;
 use crate::tree::{Arm, Case, Connective, Expression, Statement, StatementKind};
 
-/// A value, or a range with its upper end.
-type Label = (Operand, Option<Operand>);
+/// The ranges of a `case`'s labels so far: by its lower end, each one's upper end and place.
+type Taken<T> = BTreeMap<T, (T, Span)>;
 
 impl Parser<'_> {
     /// `statement : IF expression THEN statement [ELSE statement]`
@@ -48,11 +48,8 @@ impl Parser<'_> {
                 }
             }
         }
-        let otherwise =
-            (self.cursor.eat(Kind::Else) || self.cursor.eat(Kind::Otherwise)).then(|| {
-                let (mark, statements) = (self.cursor.mark(), self.statement_list());
-                self.tree.statement(StatementKind::Block(statements), self.cursor.span_from(mark))
-            });
+        let otherwise = (self.cursor.eat(Kind::Else) || self.cursor.eat(Kind::Otherwise))
+            .then(|| self.sequence());
         self.close(Kind::End, opener);
         if self.types.is_string(selector.ty) {
             let chain = self.case_of_string(
@@ -64,7 +61,7 @@ impl Parser<'_> {
                 found.map(|found| self.tree.evaluation(found)).into_iter().chain(chain).collect(),
             ));
         }
-        let mut taken = BTreeMap::new();
+        let mut taken = Taken::new();
         let arms = arms.into_iter().map(|(labels, body)| {
             let labels = labels
                 .iter()
@@ -75,7 +72,7 @@ impl Parser<'_> {
     }
 
     /// `arm : range {, range} : statement`
-    fn arm(&mut self) -> (Vec<Label>, Statement) {
+    fn arm(&mut self) -> (Vec<Range>, Statement) {
         let mark = self.cursor.mark();
         let labels = self
             .separated(Self::range)
@@ -91,70 +88,85 @@ impl Parser<'_> {
         (labels.unwrap_or_default(), body)
     }
 
-    /// `taken` has the ranges of the earlier labels, by their lower ends.
     fn case_label(
         &mut self,
-        (first, last): &Label,
+        (first, last): &Range,
         selector: &Operand,
-        taken: &mut BTreeMap<i128, (i128, Span)>,
+        taken: &mut Taken<i128>,
     ) -> Parsed<(Expression, Option<Expression>)> {
         let base = self.types.base(selector.ty).ok_or(Reported)?;
         let [low, high] = [first, last.as_ref().unwrap_or(first)]
             .map(|end| self.require(end, base).and_then(|()| self.require_constant(end)));
-        let (low, high, span) =
-            (low?, high?, first.span.to(last.as_ref().map_or(first.span, |last| last.span)));
-        if low > high {
-            return Err(self.error(span, "the lower bound is above the upper bound"));
-        } else if let Some((_, &(_, earlier))) =
-            taken.range(..=high).next_back().filter(|(_, (end, _))| *end >= low)
-        {
-            return Err(self.report(
-                Diagnostic::error(span, "this `case` has the same label twice")
-                    .with_related(earlier, "the first is here"),
-            ));
-        }
-        taken.insert(low, (high, span));
+        let (low, high) = (low?, high?);
+        self.take_label(low, high, first.span.to(last.as_ref().unwrap_or(first).span), taken)?;
         let high = last.as_ref().map(|last| self.integer(high as Value, last.span));
         Ok((self.integer(low as Value, first.span), high))
+    }
+
+    /// Notes a label's range, which must not be empty or meet an earlier one.
+    fn take_label<T: Ord>(
+        &mut self,
+        low: T,
+        high: T,
+        span: Span,
+        taken: &mut Taken<T>,
+    ) -> Parsed<()> {
+        if low > high {
+            return Err(self.error(span, "the lower bound is above the upper bound"));
+        }
+        let nearest = taken.range(..=&high).next_back();
+        if let Some((_, &(_, earlier))) = nearest.filter(|(_, (end, _))| *end >= low) {
+            let twice = Diagnostic::error(span, "this `case` has the same label twice");
+            return Err(self.report(twice.with_related(earlier, "the first is here")));
+        }
+        taken.insert(low, (high, span));
+        Ok(())
     }
 
     /// A `case` of strings is a chain of `if`.
     fn case_of_string(
         &mut self,
         selector: Operand,
-        arms: Vec<(Vec<Label>, Statement)>,
+        arms: Vec<(Vec<Range>, Statement)>,
         otherwise: Option<Statement>,
     ) -> Option<Statement> {
-        arms.into_iter().rev().fold(otherwise, |otherwise, (labels, then)| {
+        let (mut taken, mut branches) = (Taken::new(), Vec::new());
+        for (labels, then) in arms {
             let tests: Vec<_> = labels
                 .into_iter()
-                .filter_map(|label| self.matches_string(&selector, label).ok())
+                .filter_map(|label| self.matches_string(&selector, label, &mut taken).ok())
                 .collect();
-            let condition = tests
-                .into_iter()
-                .reduce(|earlier, test| self.connect(Connective::Or, earlier, test))?;
-            Some(
-                self.tree.statement(
-                    StatementKind::If { condition, then, otherwise },
-                    self.tree[then].span,
-                ),
-            )
+            let any =
+                tests.into_iter().reduce(|one, other| self.connect(Connective::Or, one, other));
+            branches.extend(any.map(|condition| (condition, then)));
+        }
+        branches.into_iter().rfold(otherwise, |otherwise, (condition, then)| {
+            let kind = StatementKind::If { condition, then, otherwise };
+            Some(self.tree.statement(kind, self.tree[then].span))
         })
     }
 
-    fn matches_string(&mut self, selector: &Operand, (first, last): Label) -> Parsed<Expression> {
-        let test = |this: &mut Self, relation, end: Operand| {
-            this.require(&end, TypeId::STRING)?;
-            this.constant_value(end.clone())?;
+    fn matches_string(
+        &mut self,
+        selector: &Operand,
+        (first, last): Range,
+        taken: &mut Taken<Vec<u8>>,
+    ) -> Parsed<Expression> {
+        let upper = last.as_ref().unwrap_or(&first);
+        let [low, high] = [&first, upper].map(|end| {
+            self.require(end, TypeId::STRING)?;
+            self.constant_value(end.clone())?;
+            end.known_text().ok_or(Reported)
+        });
+        self.take_label(low?, high?, first.span.to(upper.span), taken)?;
+        let mut test = |relation, end: Operand| {
             let span = end.span;
-            let test = this.compare(relation, selector.clone(), end, span)?;
-            Ok(this.built(test))
+            let test = self.compare(relation, selector.clone(), end, span)?;
+            Ok(self.built(test))
         };
-        let Some(last) = last else { return test(self, Relation::Equal, first) };
-        let (above, below) = (
-            test(self, Relation::GreaterOrEqual, first)?,
-            test(self, Relation::LessOrEqual, last)?,
-        );
+        let Some(last) = last else { return test(Relation::Equal, first) };
+        let above = test(Relation::GreaterOrEqual, first)?;
+        let below = test(Relation::LessOrEqual, last)?;
         Ok(self.connect(Connective::And, above, below))
     }
 }

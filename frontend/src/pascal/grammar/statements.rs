@@ -42,10 +42,21 @@ impl Parser<'_> {
         let is_there = self.cursor.eat(closer);
         if !is_there {
             let word = if closer == Kind::End { "`end`" } else { "`until`" };
-            let diagnostic = self.cursor.expectation(word).with_related(opener, "for this");
+            let mut diagnostic = self.cursor.expectation(word).with_related(opener, "for this");
+            if self.cursor.at(Kind::Var) {
+                diagnostic =
+                    diagnostic.with_help("variables are declared before a block's `begin`");
+            }
             self.report(diagnostic);
         }
         is_there
+    }
+
+    /// Statements without a `begin` before them, as one.
+    pub(super) fn sequence(&mut self) -> Statement {
+        let mark = self.cursor.mark();
+        let statements = self.statement_list();
+        self.tree.statement(StatementKind::Block(statements), self.cursor.span_from(mark))
     }
 
     /// `statements : statement {; statement}`
@@ -60,10 +71,9 @@ impl Parser<'_> {
             if ends_list(self.cursor.kind()) {
                 return statements;
             } else if is_empty && matches!(self.cursor.kind(), Kind::Else | Kind::Otherwise) {
-                let stray = self
-                    .cursor
-                    .expectation("a statement")
-                    .with_help("a `;` before `else` ends the `if`: remove it");
+                let stray = self.cursor.expectation("a statement").with_help(
+                    "a `;` before `else` ends the `if`: remove it, or add a missing `end`",
+                );
                 self.report(stray);
                 self.cursor.advance();
             } else {
@@ -272,8 +282,8 @@ impl Parser<'_> {
     /// `statement : WITH expression {, expression} DO statement`
     fn with_statement(&mut self) -> StatementKind {
         self.cursor.advance();
-        let (open, was_broken, mut statements) =
-            (self.scopes.records.len(), self.block.is_broken, Vec::new());
+        let (open, was_broken) = (self.scopes.records.len(), self.block.is_broken);
+        let mut statements = Vec::new();
         let opened = self.heading(Kind::Do, |this| {
             this.separated(|this| {
                 let record = this.expression()?;
@@ -282,6 +292,7 @@ impl Parser<'_> {
                 let (found, place) = this.pinned(place);
                 statements.extend(found.map(|found| this.tree.evaluation(found)));
                 this.scopes.records.push(record.part(place, record.ty, record.span));
+                // Each record nests the statement one level deeper, for as long as `opened` lives.
                 this.cursor.descend()
             })
         });

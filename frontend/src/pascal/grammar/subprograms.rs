@@ -1,18 +1,14 @@
-//! Procedures and functions.
+//! Procedures and functions: their headings, and `forward` and overloaded ones.
 
 use std::rc::Rc;
 
-use tercet_ir::{Diagnostic, Span, Type};
-use tercet_runtime::library::basic;
+use tercet_ir::{Diagnostic, Span};
 
 use super::declarations::opens_declaration;
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::lexer::Kind;
-use crate::pascal::operand::Operand;
-use crate::pascal::parser::{Block, Parser, Reach};
-use crate::pascal::scope::{
-    Denoted, Entity, Heading, Parameter, Passing, Subprogram, Variable, key,
-};
+use crate::pascal::parser::Parser;
+use crate::pascal::scope::{Denoted, Entity, Heading, Parameter, Passing, Subprogram};
 use crate::pascal::types::{Shape, TypeId};
 use crate::tree::{self, Declaration, SymbolKind};
 
@@ -44,8 +40,7 @@ impl Parser<'_> {
             self.block.forwards.push(subprogram.function);
         } else {
             self.definition(name, &subprogram, is_broken);
-            let may_end = self.tree.is_fragment && self.cursor.at_end();
-            if !may_end && !self.cursor.at_end() && self.semicolon().is_err() {
+            if !self.cursor.at_end() && self.semicolon().is_err() {
                 self.skip_declaration();
             }
         }
@@ -187,6 +182,7 @@ impl Parser<'_> {
             parameters.push(Parameter {
                 span,
                 passing: Passing::Value,
+                is_output: false,
                 denoted: self.denoted(ty),
                 default: None,
             });
@@ -194,7 +190,8 @@ impl Parser<'_> {
             return Ok(());
         }
         let has_word = self.next_kind() == Kind::Name;
-        let passing = if self.cursor.eat(Kind::Var) || (has_word && self.eat_word("out")) {
+        let is_output = has_word && self.eat_word("out");
+        let passing = if is_output || self.cursor.eat(Kind::Var) {
             Passing::Reference
         } else if self.cursor.eat(Kind::Const) || (has_word && self.eat_word("constref")) {
             Passing::Constant
@@ -220,6 +217,7 @@ impl Parser<'_> {
         parameters.extend(names.into_iter().map(|span| Parameter {
             span,
             passing,
+            is_output,
             denoted,
             default: default.clone(),
         }));
@@ -260,128 +258,5 @@ impl Parser<'_> {
             );
         }
         Ok(denoted)
-    }
-
-    /// The declarations and the body of a subprogram.
-    fn definition(&mut self, name: Span, subprogram: &Subprogram, is_broken: bool) {
-        let block = Block { function: Some(subprogram.function), is_broken, ..Block::default() };
-        self.outer_blocks.push(std::mem::replace(&mut self.block, block));
-        let outer = std::mem::replace(&mut self.tree.current, subprogram.function);
-        self.scopes.open();
-        let parameters: Vec<_> = subprogram
-            .heading
-            .parameters
-            .iter()
-            .map(|parameter| self.parameter(parameter))
-            .collect();
-        if subprogram.heading.result.ty != TypeId::NOTHING {
-            self.result_variable(name, subprogram.heading.result);
-        }
-        self.declarations();
-        let body = self.block_body();
-        // A block parameter is used where the caller has it, unless that could ever show.
-        for parameter in parameters {
-            let is_dynamic = matches!(self.types[parameter.ty].shape, Shape::DynamicArray(_));
-            let harmless = if is_dynamic { Reach::Contents } else { Reach::Nothing };
-            let may_show = self.block.reach > harmless || self.written.contains(&parameter.symbol);
-            if parameter.is_indirect && parameter.passing == Passing::Value && may_show {
-                self.copy_parameter(parameter);
-            }
-        }
-        self.reaches.insert(subprogram.function, self.block.reach);
-        self.finish_block(body);
-        self.scopes.close();
-        self.tree.current = outer;
-        self.block = self.outer_blocks.pop().unwrap_or_default();
-    }
-
-    fn parameter(&mut self, parameter: &Parameter) -> Variable {
-        let Parameter { span, passing, denoted, .. } = *parameter;
-        let is_indirect = self.is_passed_by_address(parameter);
-        let kind = if passing == Passing::Reference {
-            SymbolKind::ReferenceParameter
-        } else {
-            SymbolKind::Parameter
-        };
-        let declaration = if is_indirect {
-            self.indirect_declaration(span, kind, denoted)
-        } else {
-            self.declaration(span, kind, denoted)
-        };
-        let symbol = self.tree.declare_local(declaration);
-        if matches!(self.types[denoted.ty].shape, Shape::OpenArray(_)) {
-            let (name, denoted) = (
-                self.tree.names.intern(&format!("{}_length", self.quote(span))),
-                self.denoted(TypeId::INT64),
-            );
-            let declaration =
-                Declaration { name, ..self.declaration(span, SymbolKind::Parameter, denoted) };
-            self.open_lengths.insert(symbol, self.tree.declare_local(declaration));
-        }
-        self.declare_variable(span, Variable { symbol, ty: denoted.ty, is_indirect, passing })
-    }
-
-    /// A scalar result is a local with the function's name. A block is where the caller says.
-    fn result_variable(&mut self, name: Span, denoted: Denoted) {
-        let is_indirect = self.types[denoted.ty].machine == Type::Block;
-        let declaration = match is_indirect {
-            true => self.indirect_declaration(name, SymbolKind::ReferenceParameter, denoted),
-            false => self.declaration(name, SymbolKind::Result, denoted),
-        };
-        let symbol = self.tree.declare_local(declaration);
-        let result = Variable { is_indirect, ..Variable::direct(symbol, denoted.ty) };
-        self.block.result = Some(result);
-        if self.switches().mode.is_modern() && key(self.text(name)) != "result" {
-            if let Some((_, parameter)) = self.scopes.own("result") {
-                self.error(parameter, "`result` is already the name of this function's result");
-            }
-            self.scopes.bind("result", Entity::Variable(result), name);
-        }
-        if !is_indirect {
-            self.tree.functions[self.tree.current].result_variable = Some(symbol);
-            return;
-        }
-        // The caller's temporary may have been used before, and a result starts at zero.
-        let operand = self.variable_operand(result, name);
-        let place = self.built(operand.clone());
-        if self.is_owner(result.ty) {
-            let released = self.release(place, result.ty, name);
-            self.block.prologue.push(released);
-        }
-        let cleared = match self.types[result.ty].shape {
-            Shape::LongString | Shape::DynamicArray(_) => return,
-            Shape::ShortString { .. } => {
-                let (length, zero) = (self.length(operand), self.integer(0, name));
-                self.tree.assign(length, zero, name)
-            }
-            _ => {
-                let size = self.integer(self.types[result.ty].layout.size.into(), name);
-                let arguments = vec![self.address_of(place), size];
-                self.tree.call_routine(&basic::CLEAR, arguments, name)
-            }
-        };
-        self.block.prologue.push(cleared);
-    }
-
-    /// Makes a value parameter point to a copy of its own.
-    fn copy_parameter(&mut self, parameter: Variable) {
-        let span = self.tree[parameter.symbol].declaration.span;
-        let original = self.variable_operand(parameter, span);
-        self.block.free.clear();
-        let copy = match self.types[parameter.ty].shape {
-            Shape::OpenArray(element) => {
-                let ty = self
-                    .types
-                    .add(Shape::DynamicArray(element), self.types[parameter.ty].name.clone());
-                let copy = Operand::value(self.copied(original, ty), ty, span);
-                self.identity(copy)
-            }
-            _ => {
-                let copy = self.copied(original, parameter.ty);
-                self.address_of(copy)
-            }
-        };
-        let pointer = self.tree.variable(parameter.symbol, span);
-        self.block.prologue.push(self.tree.assign(pointer, copy, span));
     }
 }

@@ -1,6 +1,7 @@
 //! The names that need no declaration: those of `system`, and of the units that are built in.
 
 mod arrays;
+mod memory;
 mod numbers;
 mod ordinals;
 mod stacks;
@@ -15,6 +16,7 @@ use super::operand::{Constant, Form, Operand};
 use super::parser::Parser;
 use super::scope::{Entity, Variable};
 use super::types::TypeId;
+use super::typing::check_all;
 use crate::parsing::{Parsed, Reported};
 use crate::tree::{Declaration, Expression, SymbolKind};
 
@@ -65,6 +67,7 @@ enum Meaning {
 /// A standard procedure or function.
 #[derive(Clone, Copy)]
 pub struct Standard {
+    /// The fewest and the most arguments.
     arity: (usize, usize),
     gives_value: bool,
     syntax: Syntax,
@@ -137,7 +140,8 @@ pub fn unit_of(key: &str) -> Option<&'static str> {
 
 /// The feature that a name belongs to, if Free Pascal has it and this compiler does not.
 pub fn missing_feature(key: &str) -> Option<&'static str> {
-    table::MISSING.iter().find(|(_, names)| names.contains(&key)).map(|&(feature, _)| feature)
+    let has_key = |names: &str| names.split_whitespace().any(|name| name == key);
+    table::MISSING.iter().find(|(_, names)| has_key(names)).map(|&(feature, _)| feature)
 }
 
 impl Parser<'_> {
@@ -148,7 +152,7 @@ impl Parser<'_> {
             "integer" => Meaning::Type(integer),
             "maxint" => Meaning::Integer(self.types[integer].machine.range().1 as Value),
             "string" if switches.has_long_strings => Meaning::Type(TypeId::LONG_STRING),
-            "lineending" | "slinebreak" => Meaning::Ordinal(TypeId::CHAR, b'\n'.into()),
+
             _ => find(key).find(|(unit, _)| self.units.contains(unit))?.1,
         };
         Some(match meaning {
@@ -185,13 +189,8 @@ impl Parser<'_> {
     }
 
     pub fn use_standard(&mut self, standard: Standard, call: Use) -> Parsed<Operand> {
-        self.check_arity(
-            call.name,
-            standard.arity.0..=standard.arity.1,
-            call.arguments.len(),
-            None,
-            call.span,
-        )?;
+        let (least, most) = standard.arity;
+        self.check_arity(call.name, least..=most, call.arguments.len(), None, call.span)?;
         if !standard.takes_formats()
             && call.arguments.iter().any(|argument| argument.ty == TypeId::INVALID)
         {
@@ -231,7 +230,7 @@ impl Parser<'_> {
             TypeId::STRING => self.text_argument(argument),
             _ => self.scalar(argument, ty),
         });
-        values.collect::<Vec<_>>().into_iter().collect()
+        check_all(values)
     }
 
     /// What a routine gives, as an operand of type `ty`.

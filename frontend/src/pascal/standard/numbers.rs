@@ -1,6 +1,6 @@
 //! The standard functions of numbers. Most are a few quads, and need no routine.
 
-use tercet_ir::{BinaryOperator, Relation, Span, Type, Value};
+use tercet_ir::{BinaryOperator, Relation, Span, Type, Value, arithmetic};
 use tercet_runtime::library::math;
 use tercet_runtime::library::pascal::{checks, random, utilities};
 use tercet_runtime::{Routine, from_real, to_real};
@@ -10,7 +10,7 @@ use crate::parsing::Parsed;
 use crate::pascal::operand::Operand;
 use crate::pascal::parser::Parser;
 use crate::pascal::types::TypeId;
-use crate::pascal::typing::Operator;
+use crate::pascal::typing::{Operator, check_all};
 use crate::tree::Expression;
 
 impl Parser<'_> {
@@ -53,10 +53,8 @@ impl Parser<'_> {
         failure: &'static Routine,
         span: Span,
     ) -> Operand {
-        if self
-            .known_real(&number, Type::F64)
-            .is_some_and(|real| !tercet_ir::arithmetic::compare(relation, Type::F64, real, 0))
-        {
+        let known = self.known_real(&number, Type::F64);
+        if known.is_some_and(|real| !arithmetic::compare(relation, Type::F64, real, 0)) {
             return number;
         }
         let real = self.as_real(number, Type::F64);
@@ -173,43 +171,50 @@ impl Parser<'_> {
         Ok(Operand::value(self.tree.convert(whole, self.types[ty].machine), ty, span))
     }
 
-    /// The type that has the values of two numbers, as the overloads of `math` choose it.
-    fn either_type(&self, one: &Operand, other: &Operand) -> TypeId {
-        match (self.types.is_integer(one.ty), self.types.is_integer(other.ty)) {
-            (true, true) if self.own_width(one) == self.own_width(other) => self.own_width(one),
-            (true, true) => TypeId::INT64,
-            (false, false) => self.real_result(one, other),
-            _ => TypeId::SINGLE,
-        }
+    /// The type that has the values of some integers, as the overloads of `math` choose it.
+    /// None if a real is among them.
+    fn common_width(&self, numbers: &[Operand]) -> Option<TypeId> {
+        let widths = numbers
+            .iter()
+            .map(|number| self.types.is_integer(number.ty).then(|| self.own_width(number)));
+        widths.reduce(|one, other| Some(if one? == other? { one? } else { TypeId::INT64 }))?
     }
 
+    /// The first number if it stands in this relation to the second, and else the second.
     fn pick(
         &mut self,
-        one: Operand,
+        numbers: [Operand; 2],
         relation: Relation,
-        other: Operand,
+        ty: TypeId,
         span: Span,
-    ) -> Parsed<Operand> {
-        self.require_number(&one).and(self.require_number(&other))?;
-        let ty = self.either_type(&one, &other);
-        let [one, other] = [one, other].map(|number| self.converted(number, ty));
-        let (one, one_again) =
-            if self.tree[other].may_write { self.kept(one) } else { self.twice(one) };
-        let ((other, other_again), machine) = (self.twice(other), self.types[ty].machine);
+    ) -> Operand {
+        let [one, other] = numbers.map(|number| self.converted(number, ty));
+        let (one, one_again) = self.twice_around(one, [other]);
+        let (other, other_again) = self.twice(other);
+        let machine = self.types[ty].machine;
         let holds = self.test(one, relation, other, machine);
-        Ok(Operand::value(self.choose(holds, [one_again, other_again], machine, span), ty, span))
+        Operand::value(self.choose(holds, [one_again, other_again], machine, span), ty, span)
     }
 
-    /// `max` and `min`.
+    /// `max` and `min`. Free Pascal picks their `single` versions whenever it can.
     pub(super) fn extreme(&mut self, mut call: Use, relation: Relation) -> Parsed<Operand> {
-        let [one, other] = call.take();
-        self.pick(one, relation, other, call.span)
+        check_all(call.arguments.iter().map(|number| self.require_number(number)))?;
+        let has = |ty| call.arguments.iter().any(|number| number.ty == ty);
+        let are_reals = call.arguments.iter().all(|number| self.types.is_real(number.ty));
+        let ty = self.common_width(&call.arguments).unwrap_or(match are_reals {
+            true if has(TypeId::EXTENDED) => TypeId::EXTENDED,
+            true if !has(TypeId::SINGLE) => TypeId::REAL,
+            _ => TypeId::SINGLE,
+        });
+        Ok(self.pick(call.take(), relation, ty, call.span))
     }
 
     pub(super) fn ensure_range(&mut self, mut call: Use) -> Parsed<Operand> {
+        check_all(call.arguments.iter().map(|number| self.require_number(number)))?;
+        let ty = self.common_width(&call.arguments).unwrap_or(TypeId::REAL);
         let [number, low, high] = call.take();
-        let raised = self.pick(number, Relation::Greater, low, call.span)?;
-        self.pick(raised, Relation::Less, high, call.span)
+        let raised = self.pick([number, low], Relation::Greater, ty, call.span);
+        Ok(self.pick([raised, high], Relation::Less, ty, call.span))
     }
 
     pub(super) fn in_range(&mut self, mut call: Use) -> Parsed<Operand> {
@@ -257,22 +262,39 @@ impl Parser<'_> {
         Ok(self.action(effects, span))
     }
 
-    /// `ifthen(condition, one, other)`, for numbers and for strings. Both are evaluated.
+    /// `ifthen(condition, one, other)`, for numbers and for strings. `other` may be left out.
     pub(super) fn if_then(&mut self, mut call: Use) -> Parsed<Operand> {
-        let ([condition, one, other], span) = (call.take(), call.span);
-        let ty = if self.types.is_number(one.ty) {
-            self.either_type(&one, &other)
-        } else {
-            TypeId::LONG_STRING
+        let ([condition], span) = (call.take(), call.span);
+        let is_number = self.types.is_number(call.arguments[0].ty);
+        let ty = match is_number {
+            true => self.common_width(&call.arguments).unwrap_or(TypeId::REAL),
+            false => TypeId::LONG_STRING,
         };
+        let [one] = call.take();
+        let other = call.arguments.pop().unwrap_or_else(|| match is_number {
+            true => self.integer_literal(0, span),
+            false => self.text_literal(Vec::new(), span),
+        });
         self.require(&one, ty).and(self.require(&other, ty))?;
         let condition = self.scalar(condition, TypeId::BOOLEAN)?;
+        Ok(self.one_of(condition, one, other, ty, span))
+    }
+
+    /// `one` if the condition holds, and else `other`. Both are evaluated, as arguments are.
+    pub(super) fn one_of(
+        &mut self,
+        condition: Expression,
+        one: Operand,
+        other: Operand,
+        ty: TypeId,
+        span: Span,
+    ) -> Operand {
         let (tested, condition) = self.kept(condition);
-        let [result, spare] = [(); 2].map(|()| self.temporary(ty, span));
+        let (result, spare) = (self.temporary(ty, span), self.temporary(ty, span));
         let (one, other) = (self.store(spare, ty, one, span), self.store(result, ty, other, span));
         let replaced = self.store(result, ty, Operand::value(spare, ty, span), span);
         let effects = vec![tested, one, other, self.when(condition, replaced)];
-        Ok(Operand::value(self.after(effects, result), ty, span))
+        Operand::value(self.after(effects, result), ty, span)
     }
 
     fn seed(&mut self, span: Span) -> Expression {

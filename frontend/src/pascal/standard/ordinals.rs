@@ -1,6 +1,6 @@
 //! The standard subprograms of ordinal values, types and sets, and those that end a run.
 
-use tercet_ir::{BinaryOperator, Relation, Type, Value};
+use tercet_ir::{BinaryOperator, Relation, Span, Type, Value};
 use tercet_runtime::library::basic;
 use tercet_runtime::library::pascal::checks;
 
@@ -10,14 +10,13 @@ use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{Ordinal, Shape, TypeId};
 use crate::pascal::typing::Operator;
-use crate::tree::ExpressionKind;
 
 impl Parser<'_> {
     /// An ordinal value as the integer that it is stored as.
     fn ordinal_number(&mut self, value: Operand) -> Parsed<Operand> {
         self.require_ordinal(&value)?;
-        let ((low, high), span) = (self.machine(&value).range(), value.span);
-        Ok(self.retyped(value, self.types.integer_for(low, high).unwrap_or(TypeId::INT64), span))
+        let (ty, span) = (self.types.stored_as(value.ty), value.span);
+        Ok(self.retyped(value, ty, span))
     }
 
     pub(super) fn ord(&mut self, mut call: Use) -> Parsed<Operand> {
@@ -31,14 +30,29 @@ impl Parser<'_> {
         Ok(self.retyped(code, TypeId::CHAR, call.span))
     }
 
-    /// `succ` and `pred`, which stay in their argument's type.
+    /// The value that is `amount` places after or before an ordinal, in the ordinal's own type.
+    fn stepped(
+        &mut self,
+        value: Operand,
+        operator: Operator,
+        amount: Operand,
+        span: Span,
+    ) -> Parsed<Operand> {
+        let (ty, number) = (value.ty, self.ordinal_number(value)?);
+        let mut next = self.operate(operator, number, amount, span)?;
+        if next.known().is_none() {
+            next.form = Form::Value(self.converted(next.clone(), ty));
+        }
+        Ok(self.retyped(next, ty, span))
+    }
+
+    /// `succ` and `pred`. Only a constant integer may leave its type.
     pub(super) fn neighbour(&mut self, mut call: Use, operator: Operator) -> Parsed<Operand> {
-        let [value] = call.take();
-        let is_exact = value.known().is_some() && self.types.is_integer(value.ty);
-        let (ty, number, one) =
-            (value.ty, self.ordinal_number(value)?, self.integer_literal(1, call.span));
-        let next = self.operate(operator, number, one, call.span)?;
-        Ok(if is_exact { next } else { self.retyped(next, ty, call.span) })
+        let ([value], one) = (call.take(), self.integer_literal(1, call.span));
+        if value.known().is_some() && self.types.is_integer(value.ty) {
+            return self.operate(operator, value, one, call.span);
+        }
+        self.stepped(value, operator, one, call.span)
     }
 
     /// `inc` and `dec`.
@@ -46,14 +60,11 @@ impl Parser<'_> {
         let ([target], span) = (call.take(), call.span);
         let amount = call.arguments.pop().unwrap_or_else(|| self.integer_literal(1, span));
         self.require(&amount, TypeId::INT64)?;
-        let effect = self.modify(target, span, |this, current| {
-            if this.types.is_integer(current.ty)
-                || matches!(this.shape(&current), Shape::Pointer(_))
-            {
-                return this.operate(operator, current, amount, span);
-            }
-            let (ty, number) = (current.ty, this.ordinal_number(current)?);
-            Ok(Operand { ty, ..this.operate(operator, number, amount, span)? })
+        let can_add =
+            self.types.is_integer(target.ty) || matches!(self.shape(&target), Shape::Pointer(_));
+        let effect = self.modify(target, amount, span, |this, current, amount| match can_add {
+            true => this.operate(operator, current, amount, span),
+            false => this.stepped(current, operator, amount, span),
         })?;
         Ok(self.action([effect], span))
     }
@@ -172,7 +183,7 @@ impl Parser<'_> {
         let message = call.arguments.pop().unwrap_or_else(|| self.text_literal(Vec::new(), span));
         let (condition, message) =
             (self.scalar(condition, TypeId::BOOLEAN)?, self.text_argument(message)?);
-        let fails = self.tree.expression(ExpressionKind::Not(condition), Type::U8, span);
+        let fails = self.not(condition, span);
         let check = self
             .switches()
             .checks_assertions

@@ -19,6 +19,9 @@ use crate::pascal::typing::Operator;
 type Rows = &'static [(&'static str, Meaning)];
 type Own = fn(&mut Parser<'_>, Use) -> Parsed<Operand>;
 
+/// The text mode of 80 columns in colour, which is the only one.
+const COLOUR_MODE: i64 = 3;
+
 const ANY: usize = usize::MAX;
 const NOTHING: TypeId = TypeId::NOTHING;
 const BOOLEAN: TypeId = TypeId::BOOLEAN;
@@ -34,77 +37,53 @@ const LONG: TypeId = TypeId::LONG_STRING;
 const STYLE: TypeId = TypeId::FLOAT_FORMAT;
 const FLAGS: TypeId = TypeId::REPLACE_FLAGS;
 
+const fn standard(arity: (usize, usize), gives_value: bool, syntax: Syntax, rule: Rule) -> Meaning {
+    Meaning::Subprogram(Standard { arity, gives_value, syntax, rule })
+}
+
 const fn routine(
-    routine: &'static Routine,
+    called: &'static Routine,
     parameters: &'static [TypeId],
     result: TypeId,
 ) -> Meaning {
-    with_optional(0, routine, parameters, result)
+    with_optional(0, called, parameters, result)
 }
 
 /// A routine whose last few arguments may be left out.
 const fn with_optional(
     optional: usize,
-    routine: &'static Routine,
+    called: &'static Routine,
     parameters: &'static [TypeId],
     result: TypeId,
 ) -> Meaning {
-    let (arity, gives_value) =
-        ((parameters.len() - optional, parameters.len()), !matches!(result, NOTHING));
-    Meaning::Subprogram(Standard {
-        arity,
-        gives_value,
-        syntax: Syntax::Plain,
-        rule: Rule::Routine(routine, parameters, result),
-    })
+    let arity = (parameters.len() - optional, parameters.len());
+    let rule = Rule::Routine(called, parameters, result);
+    standard(arity, !matches!(result, NOTHING), Syntax::Plain, rule)
 }
 
 const fn function(least: usize, most: usize, rule: Own) -> Meaning {
-    Meaning::Subprogram(Standard {
-        arity: (least, most),
-        gives_value: true,
-        syntax: Syntax::Plain,
-        rule: Rule::Own(rule),
-    })
+    standard((least, most), true, Syntax::Plain, Rule::Own(rule))
 }
 
 const fn procedure(least: usize, most: usize, rule: Own) -> Meaning {
-    Meaning::Subprogram(Standard {
-        arity: (least, most),
-        gives_value: false,
-        syntax: Syntax::Plain,
-        rule: Rule::Own(rule),
-    })
-}
-
-const fn with_type(rule: Own) -> Standard {
-    Standard { arity: (1, 1), gives_value: true, syntax: Syntax::Type, rule: Rule::Own(rule) }
+    standard((least, most), false, Syntax::Plain, Rule::Own(rule))
 }
 
 const fn of_type(rule: Own) -> Meaning {
-    Meaning::Subprogram(with_type(rule))
+    standard((1, 1), true, Syntax::Type, Rule::Own(rule))
 }
 
 const fn formatting(least: usize, most: usize, rule: Own) -> Meaning {
-    Meaning::Subprogram(Standard {
-        arity: (least, most),
-        gives_value: false,
-        syntax: Syntax::Formats,
-        rule: Rule::Own(rule),
-    })
+    standard((least, most), false, Syntax::Formats, Rule::Own(rule))
 }
 
-const fn of_real(of: &'static Routine) -> Meaning {
-    Meaning::Subprogram(Standard {
-        arity: (1, 1),
-        gives_value: true,
-        syntax: Syntax::Plain,
-        rule: Rule::OfReal(of),
-    })
+const fn of_real(called: &'static Routine) -> Meaning {
+    standard((1, 1), true, Syntax::Plain, Rule::OfReal(called))
 }
 
 /// As a statement it takes a variable, and in an expression a type.
-const NEW: Standard = with_type(|parser, call| parser.new_variable(call));
+const NEW: Meaning =
+    standard((1, 1), false, Syntax::Type, Rule::Own(|parser, call| parser.new_variable(call)));
 
 pub(super) static UNITS: &[(Unit, Rows)] = &[
     (Unit::System, SYSTEM),
@@ -114,41 +93,19 @@ pub(super) static UNITS: &[(Unit, Rows)] = &[
     (Unit::StrUtils, STRUTILS),
 ];
 
-pub static MISSING: &[(&str, &[&str])] = &[
-    (
-        "files",
-        &[
-            "text",
-            "textfile",
-            "assign",
-            "assignfile",
-            "reset",
-            "rewrite",
-            "append",
-            "close",
-            "closefile",
-            "fileexists",
-            "tsearchrec",
-            "getcurrentdir",
-        ],
-    ),
-    (
-        "classes",
-        &[
-            "tobject",
-            "tlist",
-            "tstringlist",
-            "tstrings",
-            "tstream",
-            "tfilestream",
-            "tmemorystream",
-            "tstringstream",
-            "specialize",
-        ],
-    ),
-    ("exceptions", &["exception", "econverterror"]),
-    ("variants", &["variant"]),
-    ("wide strings and `pchar`", &["widestring", "unicodestring", "widechar", "pchar"]),
+/// What Free Pascal has and this compiler does not, with the names that give it away.
+#[rustfmt::skip]
+pub(super) static MISSING: &[(&str, &str)] = &[
+    ("files", "text textfile assign assignfile reset rewrite append close closefile fileexists \
+               tsearchrec getcurrentdir"),
+    ("classes", "tobject tlist tstringlist tstrings tstream tfilestream tmemorystream \
+                 tstringstream specialize"),
+    ("exceptions", "exception econverterror"),
+    ("variants", "variant"),
+    ("wide strings and `pchar`", "widestring unicodestring widechar pchar"),
+    ("dates and times", "getdate gettime decodedate decodetime encodedate encodetime datetostr \
+                         timetostr datetimetostr strtodate formatdatetime millisecondsbetween"),
+    ("command-line arguments", "paramstr"),
 ];
 
 #[rustfmt::skip]
@@ -161,6 +118,8 @@ static SYSTEM: Rows = &[
     ("string", Meaning::Type(STRING)),
     ("true", Meaning::Ordinal(BOOLEAN, 1)),
     ("false", Meaning::Ordinal(BOOLEAN, 0)),
+    ("lineending", Meaning::Ordinal(CHAR, b'\n' as i64)),
+    ("slinebreak", Meaning::Ordinal(CHAR, b'\n' as i64)),
 
     ("write", formatting(0, ANY, |parser, call| parser.write(call, false))),
     ("writeln", formatting(0, ANY, |parser, call| parser.write(call, true))),
@@ -229,7 +188,7 @@ static SYSTEM: Rows = &[
     ("octstr", function(2, 2, |parser, call| parser.last_digits(call, 3))),
     ("hexstr", function(2, 2, |parser, call| parser.last_digits(call, 4))),
 
-    ("new", Meaning::Subprogram(Standard { gives_value: false, ..NEW })),
+    ("new", NEW),
     ("dispose", procedure(1, 1, |parser, call| parser.dispose(call))),
     ("getmem", procedure(1, 2, |parser, call| parser.get_memory(call))),
     ("freemem", procedure(1, 2, |parser, call| parser.free_memory(call))),
@@ -316,7 +275,8 @@ static CRT: Rows = &[
     ("textattr", Meaning::Variable("textattr", BYTE)),
     ("screenwidth", Meaning::Integer(crt::WIDTH)),
     ("screenheight", Meaning::Integer(crt::HEIGHT)),
-    ("co80", Meaning::Integer(3)),
+    ("co80", Meaning::Integer(COLOUR_MODE)),
+    ("lastmode", Meaning::Integer(COLOUR_MODE)),
     ("black", Meaning::Integer(0)),
     ("blue", Meaning::Integer(1)),
     ("green", Meaning::Integer(2)),
@@ -377,7 +337,7 @@ static MATH: Rows = &[
     ("ensurerange", function(3, 3, |parser, call| parser.ensure_range(call))),
     ("randomrange", function(2, 2, |parser, call| parser.random_range(call))),
     ("divmod", procedure(4, 4, |parser, call| parser.divide_with_remainder(call))),
-    ("ifthen", function(3, 3, |parser, call| parser.if_then(call))),
+    ("ifthen", function(2, 3, |parser, call| parser.if_then(call))),
     ("float", Meaning::Type(EXTENDED)),
     ("infinity", Meaning::Real(TypeId::SINGLE, f64::INFINITY)),
     ("neginfinity", Meaning::Real(TypeId::SINGLE, f64::NEG_INFINITY)),
@@ -388,7 +348,7 @@ static MATH: Rows = &[
 #[rustfmt::skip]
 static SYSUTILS: Rows = &[
     ("inttostr", function(1, 1, |parser, call| parser.integer_to_string(call))),
-    ("inttohex", routine(&format::HEXADECIMAL, &[INT64, INTEGER], LONG)),
+    ("inttohex", function(1, 2, |parser, call| parser.hexadecimal(call))),
     ("booltostr", function(1, 3, |parser, call| parser.boolean_to_string(call))),
     ("floattostr", routine(&format::FLOAT_TO_STR, &[REAL], LONG)),
     ("floattostrf", routine(&format::FLOAT_TO_STR_F, &[REAL, STYLE, INTEGER, INTEGER], LONG)),
@@ -442,7 +402,9 @@ static STRUTILS: Rows = &[
     ("dupestring", routine(&utilities::DUPLICATE, &[STRING, INTEGER], LONG)),
     ("leftstr", routine(&utilities::LEFT, &[STRING, INT64], LONG)),
     ("rightstr", routine(&utilities::RIGHT, &[STRING, INT64], LONG)),
+    ("padleft", routine(&utilities::PAD_LEFT, &[STRING, INTEGER], LONG)),
+    ("padright", routine(&utilities::PAD_RIGHT, &[STRING, INTEGER], LONG)),
     ("midstr", routine(&strings::COPY, &[STRING, INT64, INT64], LONG)),
     ("posex", with_optional(1, &strings::POS, &[STRING, STRING, INT64], INT64)),
-    ("ifthen", function(3, 3, |parser, call| parser.if_then(call))),
+    ("ifthen", function(2, 3, |parser, call| parser.if_then(call))),
 ];

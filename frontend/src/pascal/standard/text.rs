@@ -27,7 +27,7 @@ impl Parser<'_> {
     /// The type of a string that is made from a part of `text`.
     fn string_like(&self, text: &Operand) -> TypeId {
         let is_long = text.ty == TypeId::LONG_STRING
-            || (self.switches().has_long_strings && self.capacity(text.ty).is_none());
+            || (self.switches().has_long_strings && self.types.capacity(text.ty).is_none());
         if is_long { TypeId::LONG_STRING } else { TypeId::STRING }
     }
 
@@ -52,7 +52,7 @@ impl Parser<'_> {
         self.library_call(&strings::COPY, &[TypeId::STRING, TypeId::INT64, TypeId::INT64], ty, call)
     }
 
-    pub(super) fn concat(&mut self, mut call: Use) -> Parsed<Operand> {
+    pub(super) fn concat_strings(&mut self, mut call: Use) -> Parsed<Operand> {
         call.arguments.iter().try_for_each(|part| self.require(part, TypeId::STRING))?;
         let [first] = call.take();
         Ok(call.arguments.into_iter().fold(first, |text, part| {
@@ -121,16 +121,33 @@ impl Parser<'_> {
         self.library_call(routine, &[ty], TypeId::LONG_STRING, call)
     }
 
+    /// `inttohex(integer, digits)`. Without `digits` it has as many as its type.
+    pub(super) fn hexadecimal(&mut self, mut call: Use) -> Parsed<Operand> {
+        const DIGITS_PER_BYTE: u32 = 2;
+        let ([integer], span) = (call.take(), call.span);
+        self.require(&integer, TypeId::INT64)?;
+        let machine = self.machine(&integer);
+        let all = self.integer_literal((machine.size() * DIGITS_PER_BYTE).into(), span);
+        let unsigned = if machine.fits(Type::I32) { TypeId::CARDINAL } else { TypeId::QWORD };
+        call.arguments =
+            vec![self.retyped(integer, unsigned, span), call.arguments.pop().unwrap_or(all)];
+        let parameters = [TypeId::QWORD, TypeId::INTEGER];
+        self.library_call(&format::HEXADECIMAL, &parameters, TypeId::LONG_STRING, call)
+    }
+
     /// `booltostr(truth)`, `booltostr(truth, in_words)` or `booltostr(truth, one, other)`.
     pub(super) fn boolean_to_string(&mut self, mut call: Use) -> Parsed<Operand> {
         if call.arguments.len() < 3 {
+            let span = call.span;
             let in_words = call.arguments.drain(1..).next();
-            let in_words = in_words.map(|flag| {
-                self.require(&flag, TypeId::BOOLEAN).and_then(|()| self.require_constant(&flag))
-            });
-            let texts =
-                if in_words.transpose()? == Some(1) { ["True", "False"] } else { ["-1", "0"] };
-            call.arguments.extend(texts.map(|text| self.text_literal(text.into(), call.span)));
+            let in_words = in_words.unwrap_or_else(|| self.literal(0, TypeId::BOOLEAN, span));
+            let in_words = self.scalar(in_words, TypeId::BOOLEAN)?;
+            let (mut next, again) = self.kept(in_words);
+            for texts in [["True", "-1"], ["False", "0"]] {
+                let [word, number] = texts.map(|text| self.text_literal(text.into(), span));
+                let in_words = std::mem::replace(&mut next, again);
+                call.arguments.push(self.one_of(in_words, word, number, TypeId::STRING, span));
+            }
         }
         self.if_then(call)
     }

@@ -3,13 +3,14 @@
 use tercet_ir::{Relation, Span, Type, Value};
 use tercet_runtime::Routine;
 use tercet_runtime::library::basic;
-use tercet_runtime::library::pascal::{input, output};
+use tercet_runtime::library::pascal::{enumerations, input, output};
 
 use super::{Unit, Use};
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{Shape, TypeId};
+use crate::pascal::typing::check_all;
 use crate::tree::Expression;
 
 // The values of the constants that name the streams.
@@ -44,11 +45,8 @@ impl Parser<'_> {
     /// The table of an enumeration's values and names.
     fn member_names(&mut self, ty: TypeId, span: Span) -> Option<Expression> {
         let base = self.types.base(ty)?;
-        let entries = self.types.enumerations.get(&base)?.iter().map(|(name, value)| {
-            let name = &name.as_bytes()[..name.len().min(u8::MAX.into())];
-            [&(*value as i32).to_le_bytes()[..], &[name.len() as u8], name].concat()
-        });
-        let bytes = entries.flatten().chain([0; 5]).collect();
+        let members = self.types.enumerations.get(&base)?;
+        let bytes = enumerations::encode(members);
         Some(self.table(&format!("names of {}", self.types[base].name), bytes, span))
     }
 
@@ -94,7 +92,7 @@ impl Parser<'_> {
             .into_iter()
             .zip(call.formats)
             .map(|(value, format)| self.item(value, format));
-        items.collect::<Vec<_>>().into_iter().collect()
+        check_all(items)
     }
 
     /// The items as one long string.
@@ -110,51 +108,49 @@ impl Parser<'_> {
 
     pub(super) fn write(&mut self, mut call: Use, ends_line: bool) -> Parsed<Operand> {
         let (stream, span) = (self.stream(&mut call, &[OUTPUT, ERROR])?, call.span);
-        // A constant at the end of the line takes the line end with it, which saves a call.
-        let last = call.arguments.last().filter(|last| {
-            self.types.is_text(last.ty) && call.formats.last().is_some_and(Vec::is_empty)
-        });
-        let takes_end =
-            ends_line && (stream == ERROR || last.is_some_and(|last| last.known_text().is_some()));
-        if takes_end {
-            let is_constant = last.is_some_and(|last| last.known_text().is_some());
-            let mut end = self.text_literal(vec![b'\n'], span);
-            if let Some(last) = call.arguments.pop_if(|_| is_constant) {
-                let span = last.span;
-                end = self.join(last, end, span);
-            }
-            call.arguments.push(end);
-            call.formats.push(Vec::new());
-        }
-        let mut items = self.items(call)?;
         if stream == ERROR {
+            if ends_line {
+                call.arguments.push(self.text_literal(vec![b'\n'], span));
+                call.formats.push(Vec::new());
+            }
+            let items = self.items(call)?;
             let text = self.written(items, span);
             let arguments = vec![self.string_reference(text)];
             return Ok(self.routine_result(&output::WRITE_ERROR, arguments, TypeId::NOTHING, span));
         }
+        let needs_end = ends_line && !self.join_line_end(&mut call);
+        let items = self.items(call)?;
+        let mut calls: Vec<_> =
+            items.into_iter().map(|item| (item.write, item.arguments, item.span)).collect();
         // The textbook's `write x` is an integer and a line end, but knows nothing of `crt`.
         let is_plain = !self.units.contains(&Unit::Crt);
-        match items.last_mut() {
-            _ if takes_end || !ends_line => {}
-            Some(last)
-                if is_plain
-                    && *last.write == output::WRITE_INTEGER
-                    && last.arguments.len() == 1 =>
+        match calls.last_mut() {
+            _ if !needs_end => {}
+            Some((routine, arguments, _))
+                if is_plain && **routine == output::WRITE_INTEGER && arguments.len() == 1 =>
             {
-                last.write = &basic::WRITE
+                *routine = &basic::WRITE
             }
-            _ => items.push(Item {
-                write: &output::WRITE_LINE,
-                store: &output::WRITE_LINE,
-                arguments: Vec::new(),
-                span,
-            }),
+            _ => calls.push((&output::WRITE_LINE, Vec::new(), span)),
         }
-        let calls: Vec<_> = items
+        let calls: Vec<_> = calls
             .into_iter()
-            .map(|item| self.tree.call_routine(item.write, item.arguments, item.span))
+            .map(|(routine, arguments, span)| self.tree.call_routine(routine, arguments, span))
             .collect();
         Ok(self.action(calls, span))
+    }
+
+    /// Has a constant at the end of a line take the line end with it, which saves a call.
+    /// Tells whether there was one.
+    fn join_line_end(&mut self, call: &mut Use) -> bool {
+        let has_no_width = call.formats.last().is_some_and(Vec::is_empty);
+        let is_constant = |last: &mut Operand| {
+            has_no_width && self.types.is_text(last.ty) && last.known_text().is_some()
+        };
+        let Some(last) = call.arguments.pop_if(is_constant) else { return false };
+        let (span, end) = (last.span, self.text_literal(vec![b'\n'], call.span));
+        call.arguments.push(self.join(last, end, span));
+        true
     }
 
     pub(super) fn flush(&mut self, mut call: Use) -> Parsed<Operand> {
@@ -185,9 +181,7 @@ impl Parser<'_> {
 
     pub(super) fn read(&mut self, mut call: Use, ends_line: bool) -> Parsed<Operand> {
         self.stream(&mut call, &[INPUT])?;
-        let reads: Vec<_> =
-            call.arguments.into_iter().map(|target| self.read_into(target)).collect();
-        let mut reads = reads.into_iter().collect::<Parsed<Vec<_>>>()?;
+        let mut reads = check_all(call.arguments.into_iter().map(|target| self.read_into(target)))?;
         reads.extend(
             ends_line.then(|| self.tree.call_routine(&input::READ_LINE, Vec::new(), call.span)),
         );
@@ -214,6 +208,7 @@ impl Parser<'_> {
                 ));
             }
         };
+        // Under `{$I-}`, a routine that can find bad input is told so by one more argument.
         if !self.switches().checks_input && routine.variadic {
             arguments.push(self.integer(1, span));
         }

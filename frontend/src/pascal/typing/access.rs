@@ -1,15 +1,16 @@
 //! The parts of variables: elements, fields, and what pointers point to.
 
 use tercet_ir::{BinaryOperator, Diagnostic, Span, Type, Value};
-use tercet_runtime::library::pascal::storage::Handle;
+use tercet_runtime::library::pascal::ownership::Handle;
 use tercet_runtime::library::pascal::strings;
 
 use crate::parsing::{Parsed, Reported, nearest_name};
 use crate::pascal::operand::{Form, Operand, Origin};
 use crate::pascal::parser::Parser;
 use crate::pascal::scope::key;
+use crate::pascal::standard::Unit;
 use crate::pascal::types::{Field, Ordinal, Shape, TypeId};
-use crate::tree::{Element, Expression, ExpressionKind, Length, Subscript};
+use crate::tree::{Element, Expression, ExpressionKind, Length, Subscript, Symbol};
 
 /// Subscripts join in one access only up to here, because each one that joins copies the others.
 const MOST_JOINED: usize = 16;
@@ -124,16 +125,24 @@ impl Parser<'_> {
         span: Span,
     ) -> Parsed<Expression> {
         let is_string = array.ty == TypeId::LONG_STRING;
+        let may_move = self.is_threatened(&array);
         let Elements { setup, address, mut count } = self.elements(array);
+        let mut effects = Vec::from_iter(setup);
+        let mut index = self.index_value(index)?;
+        // A call in the index may resize the array, so its block is looked at only afterwards.
+        if may_move {
+            let (computed, again) = self.kept(index);
+            effects.push(computed);
+            index = again;
+        }
         if is_string {
             count =
                 self.compute_with(BinaryOperator::Add, count, strings::PADDING as Value, Type::I64);
         }
         let length = self.temporary_symbol(TypeId::INT64, span);
         let variable = self.tree.variable(length, span);
-        let counted = self.tree.assign(variable, count, span);
-        let address = self.after(setup.into_iter().chain([counted]), address);
-        let index = self.index_value(index)?;
+        effects.push(self.tree.assign(variable, count, span));
+        let address = self.after(effects, address);
         let subscript =
             Subscript { index, low: 0, length: Length::Variable(length), is_checked: true };
         Ok(self.element(address, vec![subscript], element, span))
@@ -154,7 +163,7 @@ impl Parser<'_> {
         )
     }
 
-    fn open_length(&self, array: &Operand) -> crate::tree::Symbol {
+    fn open_length(&self, array: &Operand) -> Symbol {
         match array.form {
             Form::Place(_, Origin { variable: Some(symbol), .. }) => self.open_lengths[&symbol],
             _ => unreachable!("only a parameter is an open array"),
@@ -167,35 +176,36 @@ impl Parser<'_> {
             let count = self.length(array.clone());
             return Elements { setup: None, address: self.address(array), count };
         }
-        let (is_short, block) = (self.capacity(array.ty).is_some(), self.built(array));
-        let (setup, handle) = self.pinned(block);
-        if is_short {
-            return Elements {
-                setup,
-                address: self.address_of(handle),
-                count: self.inside(handle, "length", 0, Type::U8),
-            };
-        }
-        let data = self.inside(handle, "data", Handle::DATA_OFFSET, Type::U32);
-        let count = self.inside(handle, "length", Handle::LENGTH_OFFSET, Type::U32);
-        Elements { setup, address: self.tree.convert(data, Type::Address), count }
+        let (ty, block) = (array.ty, self.built(array));
+        let (setup, block) = self.pinned(block);
+        let address = if self.types.capacity(ty).is_some() {
+            self.address_of(block)
+        } else {
+            let data = self.inside(block, "data", Handle::DATA_OFFSET, Type::U32);
+            self.tree.convert(data, Type::Address)
+        };
+        Elements { setup, address, count: self.stored_length(block, ty) }
     }
 
     /// How many elements an array has, or how many characters a string has.
     pub fn length(&mut self, whole: Operand) -> Expression {
-        let (name, offset, machine) = match self.shape(&whole) {
-            Shape::Array { index, .. } => {
-                return self.integer(
-                    self.types.ordinal(index).map_or(0, Ordinal::count) as Value,
-                    whole.span,
-                );
+        let Operand { ty, span, .. } = whole;
+        match self.shape(&whole) {
+            Shape::Array { index, .. } => self.integer(self.types.count(index) as Value, span),
+            Shape::OpenArray(_) => self.tree.variable(self.open_length(&whole), span),
+            _ => {
+                let block = self.built(whole);
+                self.stored_length(block, ty)
             }
-            Shape::OpenArray(_) => return self.tree.variable(self.open_length(&whole), whole.span),
-            Shape::ShortString { .. } => ("length", 0, Type::U8),
-            _ => ("length", Handle::LENGTH_OFFSET, Type::U32),
-        };
-        let block = self.built(whole);
-        self.inside(block, name, offset, machine)
+        }
+    }
+
+    /// Where a string or a dynamic array keeps its length.
+    pub fn stored_length(&mut self, block: Expression, ty: TypeId) -> Expression {
+        match self.types[ty].shape {
+            Shape::ShortString { .. } => self.inside(block, "length", 0, Type::U8),
+            _ => self.inside(block, "length", Handle::LENGTH_OFFSET, Type::U32),
+        }
     }
 
     /// `record.name`
@@ -216,10 +226,21 @@ impl Parser<'_> {
                 );
                 return Err(self.mismatch_with_help(&record, "a record before `.`", Some(&help)));
             }
+            _ if self.is_helper_method(&record, name) => {
+                return Err(self.unsupported(name, "methods of strings and numbers"));
+            }
             _ => return Err(self.mismatch(&record, "a record before `.`")),
         }
         let field = self.require_field(record.ty, name)?;
         Ok(self.select(record, field, span))
+    }
+
+    /// Whether this looks like `n.ToString` or `s.Length`, which Free Pascal's `sysutils` adds.
+    fn is_helper_method(&self, value: &Operand, name: Span) -> bool {
+        let is_conversion = key(self.text(name)).starts_with("to");
+        self.units.contains(&Unit::SysUtils)
+            && (value.ty == TypeId::LONG_STRING
+                || (self.types.is_number(value.ty) && is_conversion))
     }
 
     pub fn require_record(&mut self, operand: &Operand) -> Parsed<()> {
@@ -236,7 +257,7 @@ impl Parser<'_> {
                 format!("`{}` is not a field of {}", self.quote(name), self.types[record].name);
             let help = nearest_name(self.text(name), self.field_names(record))
                 .map(|near| format!("did you mean `{near}`?"));
-            self.report(Diagnostic { help, ..Diagnostic::error(name, message) })
+            self.error_with_help(name, message, help.as_deref())
         })
     }
 

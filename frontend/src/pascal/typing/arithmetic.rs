@@ -4,9 +4,7 @@
 //! they are stored. Shifts and bitwise operators stay narrower. A real operation is as precise as
 //! its most precise operand, so `n * 0.5` is computed as a `single`.
 
-use tercet_ir::{
-    BinaryOperator, Diagnostic, Relation, Span, Type, UnaryOperator, Value, arithmetic,
-};
+use tercet_ir::{BinaryOperator, Relation, Span, Type, UnaryOperator, Value, arithmetic};
 use tercet_runtime::library::math;
 use tercet_runtime::library::pascal::utilities;
 use tercet_runtime::{from_real, to_real};
@@ -96,6 +94,12 @@ impl Parser<'_> {
             {
                 Ok(self.move_pointer(plain, left, right, span))
             }
+            (Subtract, _)
+                if matches!(self.shape(&left), Shape::Pointer(_))
+                    && types.are_same(left.ty, right.ty) =>
+            {
+                Ok(self.pointer_distance(left, right, span))
+            }
             _ => {
                 let help = match operator {
                     And | Or | Xor => Some(NEEDS_PARENTHESES),
@@ -127,10 +131,7 @@ impl Parser<'_> {
             self.describe(left),
             self.describe(right)
         );
-        self.report(Diagnostic {
-            help: help.map(str::to_owned),
-            ..Diagnostic::error(left.span.to(right.span), message)
-        })
+        self.error_with_help(left.span.to(right.span), message, help)
     }
 
     fn on_integers(
@@ -185,24 +186,13 @@ impl Parser<'_> {
         Ok(self.integer_result_operand(result, ty, value, span))
     }
 
-    /// The least and the greatest value that an integer's storage can have.
-    fn range_of(&self, integer: &Operand) -> (i128, i128) {
-        self.machine(integer).range()
-    }
-
     /// The type of the result of an operator that is not a shift.
-    pub(super) fn integer_result(
-        &self,
-        operator: BinaryOperator,
-        left: &Operand,
-        right: &Operand,
-    ) -> TypeId {
+    fn integer_result(&self, operator: BinaryOperator, left: &Operand, right: &Operand) -> TypeId {
         use BinaryOperator::*;
         let sides = [self.machine(left), self.machine(right)];
-        let (has, any_signed) =
-            (|machine| sides.contains(&machine), sides.iter().any(|machine| machine.is_signed()));
-        let ((left_low, left_high), (right_low, right_high)) =
-            (self.range_of(left), self.range_of(right));
+        let has = |machine| sides.contains(&machine);
+        let any_signed = sides.iter().any(|machine| machine.is_signed());
+        let [(left_low, left_high), (right_low, right_high)] = sides.map(Type::range);
         let common = self.types.integer_for(left_low.min(right_low), left_high.max(right_high));
         let is_natural = |side: &Operand| {
             !self.machine(side).is_signed() || self.number(side).is_some_and(|number| number >= 0)
@@ -226,7 +216,7 @@ impl Parser<'_> {
     }
 
     /// A result, which takes the narrowest type that holds it if its value is known.
-    pub fn integer_result_operand(
+    fn integer_result_operand(
         &mut self,
         expression: Expression,
         ty: TypeId,
@@ -324,6 +314,21 @@ impl Parser<'_> {
     }
 
     /// A pointer moves in steps of what it points to.
+    fn step_size(&self, pointer: &Operand) -> u32 {
+        match self.shape(pointer) {
+            Shape::Pointer(Some(target)) => self.types[target].layout.size,
+            _ => 1,
+        }
+    }
+
+    fn pointer_distance(&mut self, left: Operand, right: Operand, span: Span) -> Operand {
+        let size = self.step_size(&left).max(1);
+        let (left, right) = (self.built(left), self.built(right));
+        let bytes = self.compute(BinaryOperator::Subtract, left, right, Type::I64);
+        let steps = self.compute_with(BinaryOperator::Divide, bytes, size.into(), Type::I64);
+        Operand::value(steps, TypeId::INT64, span)
+    }
+
     fn move_pointer(
         &mut self,
         operator: BinaryOperator,
@@ -331,11 +336,7 @@ impl Parser<'_> {
         steps: Operand,
         span: Span,
     ) -> Operand {
-        let size = if let Shape::Pointer(Some(target)) = self.shape(&pointer) {
-            self.types[target].layout.size
-        } else {
-            1
-        };
+        let size = self.step_size(&pointer);
         let (ty, pointer, steps) = (pointer.ty, self.built(pointer), self.built(steps));
         let distance = self.compute_with(BinaryOperator::Multiply, steps, size.into(), Type::I64);
         Operand::value(self.compute(operator, pointer, distance, Type::Address), ty, span)
@@ -358,18 +359,17 @@ impl Parser<'_> {
     pub fn invert(&mut self, operand: Operand, span: Span) -> Parsed<Operand> {
         let known = operand.known();
         if self.types.base(operand.ty) == Some(TypeId::BOOLEAN) {
-            let inverted = ExpressionKind::Not(self.built(operand));
-            let inverted = self.tree.expression(inverted, Type::U8, span);
+            let condition = self.built(operand);
+            let inverted = self.not(condition, span);
             return Ok(self.boolean(inverted, known.map(|truth| truth == 0), span));
         } else if !self.types.is_integer(operand.ty) {
             return Err(self.mismatch(&operand, "a boolean or an integer after `not`"));
         }
-        let (low, high) = self.range_of(&operand);
-        let ty = self
-            .types
-            .integer_for(low, high)
-            .filter(|&ty| known.is_none() || ty == TypeId::QWORD)
-            .unwrap_or(TypeId::INT64);
+        let ty = match self.types.stored_as(operand.ty) {
+            TypeId::QWORD => TypeId::QWORD,
+            _ if known.is_some() => TypeId::INT64,
+            own => own,
+        };
         let inverted = ExpressionKind::Unary(UnaryOperator::Complement, self.built(operand));
         let inverted = self.tree.expression(inverted, self.types[ty].machine, span);
         Ok(self.integer_result_operand(inverted, ty, known.map(|value| !value), span))

@@ -23,17 +23,25 @@ impl Parser<'_> {
         if matches!(self.shape(&target), Shape::OpenArray(_)) {
             return Err(self.error(target.span, "an open array cannot be assigned as a whole"));
         }
-        // A call on the right may move the array that the target is in, so here it goes first.
-        let mut first = None;
-        if matches!(target.form, Form::Place(_, origin) if origin.is_movable)
-            && self.is_threatened(&target)
-        {
-            let temporary = self.temporary(target.ty, value.span);
-            first = Some(self.store(temporary, target.ty, value, span));
-            value = Operand::value(temporary, target.ty, span);
-        }
+        let first = self.ahead_of(&target, &mut value, target.ty);
         let stored = self.store(place, target.ty, value, span);
         Ok(self.after(first, stored))
+    }
+
+    /// A call in a value may move the array that its target is in. Such a value has to go first:
+    /// this gives what computes it, as a `ty`, and leaves a temporary in its place.
+    pub fn ahead_of(
+        &mut self,
+        target: &Operand,
+        value: &mut Operand,
+        ty: TypeId,
+    ) -> Option<Expression> {
+        let is_movable = matches!(target.form, Form::Place(_, origin) if origin.is_movable);
+        (is_movable && self.is_threatened(target)).then(|| {
+            let (span, temporary) = (value.span, self.temporary(ty, value.span));
+            let value = std::mem::replace(value, Operand::value(temporary, ty, span));
+            self.store(temporary, ty, value, span)
+        })
     }
 
     /// `target += value` and its kin, which find the target once.
@@ -44,50 +52,55 @@ impl Parser<'_> {
         value: Operand,
         span: Span,
     ) -> Parsed<Expression> {
-        self.modify(target, span, |this, current| this.operate(operator, current, value, span))
+        self.modify(target, value, span, |this, current, value| {
+            this.operate(operator, current, value, span)
+        })
     }
 
-    /// Gives a target the value that `change` makes from its current one.
+    /// Gives a target what `change` makes of its current value and another.
     pub fn modify(
         &mut self,
         target: Operand,
+        mut other: Operand,
         span: Span,
-        change: impl FnOnce(&mut Self, Operand) -> Parsed<Operand>,
+        change: impl FnOnce(&mut Self, Operand, Operand) -> Parsed<Operand>,
     ) -> Parsed<Expression> {
         let place = self.writable(&target)?;
+        let ty = other.ty;
+        let is_storable = self.types.is_number(ty) || self.types.is_text(ty);
+        let first = is_storable.then(|| self.ahead_of(&target, &mut other, ty)).flatten();
         let (found, place) = self.pinned(place);
-        let target = target.part(place, target.ty, target.span);
-        let changed = change(self, target.clone())?;
-        let stored = self.assign(target, changed, span)?;
-        Ok(self.after(found, stored))
+        let changed = change(self, target.part(place, target.ty, target.span), other)?;
+        self.require(&changed, target.ty)?;
+        let stored = self.store(place, target.ty, changed, span);
+        Ok(self.after(first.into_iter().chain(found), stored))
     }
 
     /// The place of an operand that is about to be changed.
     pub fn writable(&mut self, target: &Operand) -> Parsed<Expression> {
-        let what = self.quote(target.span);
-        match target.form {
-            Form::Place(_, Origin { is_constant: true, .. }) => Err(self
-                .complain(target, format!("`{what}` cannot be changed: it is passed as `const`"))),
+        let complaint = match target.form {
+            _ if target.ty == TypeId::INVALID => return Err(Reported),
+            Form::Place(_, Origin { is_constant: true, .. }) => {
+                format!("`{}` cannot be changed: it is passed as `const`", self.quote(target.span))
+            }
             Form::Place(_, Origin { variable: Some(symbol), .. })
                 if self.block.counters.contains(&symbol) =>
             {
-                Err(self.complain(
-                    target,
-                    format!("`{what}` cannot be changed inside its own `for` loop"),
-                ))
+                format!("`{}` cannot be changed inside its own `for` loop", self.quote(target.span))
             }
             Form::Place(place, origin) => {
                 self.note_write(origin, target.ty);
-                if target.ty == TypeId::INVALID { Err(Reported) } else { Ok(place) }
+                return Ok(place);
             }
             Form::Known(..) | Form::Text(_) | Form::Set(_) => {
-                Err(self
-                    .complain(target, format!("expected a variable, but `{what}` is a constant")))
+                format!("expected a variable, but `{}` is a constant", self.quote(target.span))
             }
-            _ => Err(self.complain(target, format!("expected a variable, found `{what}`"))),
-        }
+            _ => format!("expected a variable, found `{}`", self.quote(target.span)),
+        };
+        Err(self.error(target.span, complaint))
     }
 
+    /// Notes a change, which decides whether a block that is passed by value has to be copied.
     pub fn note_write(&mut self, origin: Origin, ty: TypeId) {
         self.written.extend(origin.variable);
         if origin.is_shared {
@@ -197,7 +210,8 @@ impl Parser<'_> {
             Shape::DynamicArray(element)
                 if !matches!(self.shape(&value), Shape::DynamicArray(_)) =>
             {
-                self.store_elements(place, element, value, span)
+                let elements = self.elements_of(value, element);
+                self.new_array(place, element, elements, Vec::new(), span)
             }
             Shape::Set(_) => {
                 let source = self.as_set(value, ty);

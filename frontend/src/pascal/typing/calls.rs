@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use tercet_ir::{Diagnostic, Signature, Span, Type};
 
+use super::check_all;
 use crate::parsing::{Parsed, Reported};
 use crate::pascal::operand::{Form, Operand};
 use crate::pascal::parser::{Parser, Reach};
@@ -89,15 +90,8 @@ impl Parser<'_> {
             .types
             .add(Shape::Procedure, format!("the address of `{}`", &self.tree.names[function.name]));
         self.types.headings.insert(ty, Rc::clone(&subprogram.heading));
-        Ok(Operand::value(
-            self.tree.expression(
-                ExpressionKind::Function(subprogram.function),
-                Type::Address,
-                span,
-            ),
-            ty,
-            span,
-        ))
+        let address = ExpressionKind::Function(subprogram.function);
+        Ok(Operand::value(self.tree.expression(address, Type::Address, span), ty, span))
     }
 
     pub fn check_arity(
@@ -214,18 +208,14 @@ impl Parser<'_> {
         arguments: Vec<Operand>,
         span: Span,
     ) -> Parsed<Operand> {
-        let (mut given, mut values, mut outcome) = (arguments.into_iter(), Vec::new(), Ok(()));
-        for parameter in &heading.parameters {
-            let default = |this: &mut Self| {
-                parameter
-                    .default
-                    .clone()
-                    .map(|(ty, constant)| this.constant_operand(ty, constant, span))
-            };
-            let argument = given.next().or_else(|| default(self)).ok_or(Reported)?;
-            outcome = self.pass(argument, parameter, &mut values).and(outcome);
-        }
-        outcome?;
+        let (mut given, mut values) = (arguments.into_iter(), Vec::new());
+        check_all(heading.parameters.iter().map(|parameter| {
+            let argument = given.next().or_else(|| {
+                let (ty, constant) = parameter.default.clone()?;
+                Some(self.constant_operand(ty, constant, span))
+            });
+            self.pass(argument.ok_or(Reported)?, parameter, &mut values)
+        }))?;
         let ty = heading.result.ty;
         if self.types[ty].machine != Type::Block {
             return Ok(Operand::value(self.tree.call(callee, values, span), ty, span));
@@ -261,8 +251,9 @@ impl Parser<'_> {
         let value = match self.types[ty].shape {
             Shape::OpenArray(element) => {
                 let elements = self.elements_of(argument, element);
-                values.push(self.after(elements.setup, elements.address));
-                elements.count
+                let [address, count] = self.address_and_count(elements);
+                values.push(address);
+                count
             }
             _ if parameter.passing == Passing::Reference => self.address(argument),
             _ if self.types[ty].machine != Type::Block => self.converted(argument, ty),
@@ -284,7 +275,7 @@ impl Parser<'_> {
         let longest = if let Form::Text(text) = &value.form {
             u8::try_from(text.len()).ok()
         } else {
-            self.capacity(value.ty)
+            self.types.capacity(value.ty)
         };
         match self.types[ty].shape {
             Shape::Set(_) => self.as_set(value, ty),

@@ -53,11 +53,8 @@ impl Parser<'_> {
                     self.types[ty].name
                 );
                 let help = (from == Shape::Real)
-                    .then(|| "`round` and `trunc` make an integer of a real".to_owned());
-                Err(self.report(tercet_ir::Diagnostic {
-                    help,
-                    ..tercet_ir::Diagnostic::error(span, message)
-                }))
+                    .then_some("`round` and `trunc` make an integer of a real");
+                Err(self.error_with_help(span, message, help))
             }
         }
     }

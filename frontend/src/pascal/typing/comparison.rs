@@ -114,17 +114,16 @@ impl Parser<'_> {
         );
         let mut sides = Vec::from(sides.map(|side| self.built(side)));
         sides.retain(|&side| !self.tree[side].is_safe);
-        let result = self.tree.expression(ExpressionKind::Boolean(truth), Type::U8, span);
+        let result = self.truth(truth, span);
         Operand::value(self.after(sides, result), TypeId::BOOLEAN, span)
     }
 
     /// The machine type in which two ordinals are compared.
     fn compared_as(&self, left: &Operand, right: &Operand) -> Type {
         let fits = |side: &Operand, machine: Type| {
-            let ((low, high), (least, greatest)) = (
-                self.number(side).map_or(self.machine(side).range(), |number| (number, number)),
-                machine.range(),
-            );
+            let (low, high) =
+                self.number(side).map_or(self.machine(side).range(), |only| (only, only));
+            let (least, greatest) = machine.range();
             least <= low && high <= greatest
         };
         let sides = [self.machine(left), self.machine(right)];

@@ -4,10 +4,10 @@ use tercet_ir::{BinaryOperator, Relation, Span, Type, Value};
 
 use super::sets::LAST_MEMBER;
 use crate::parsing::Parsed;
-use crate::pascal::operand::{Form, Operand};
+use crate::pascal::operand::{Form, Operand, Range};
 use crate::pascal::parser::Parser;
-use crate::pascal::types::{SMALL_SET, TypeId};
-use crate::tree::{Connective, Expression, ExpressionKind};
+use crate::pascal::types::SMALL_SET;
+use crate::tree::{Connective, Expression};
 
 /// A constant set with more ranges than this is tested by its bits, not by comparing.
 const MOST_COMPARED: usize = 6;
@@ -24,46 +24,38 @@ impl Parser<'_> {
                 self.member_type(&set).and_then(|ty| self.types.base(ty)).unwrap_or(range.base),
             )?,
         }
-        let (member, is_constant) = (self.built(member), self.known_members(&set).1);
-        let ranges: Option<Vec<_>> = match set.form {
-            Form::List(ref items)
-                if items.len() <= MOST_COMPARED || !is_constant || self.has_outliers(items) =>
-            {
-                Some(
-                    items
-                        .iter()
-                        .cloned()
-                        .map(|(low, high)| (self.built(low), high.map(|high| self.built(high))))
-                        .collect(),
-                )
+        let (members, is_constant) = self.known_members(&set);
+        let has_outliers = matches!(&set.form, Form::List(items) if self.has_outliers(items));
+        let number = self.number(&member).filter(|_| is_constant && !has_outliers);
+        let member = self.built(member);
+        let test = match set.form {
+            Form::List(items) if items.len() <= MOST_COMPARED || !is_constant || has_outliers => {
+                let ranges = items
+                    .into_iter()
+                    .map(|(low, high)| (self.built(low), high.map(|high| self.built(high))));
+                let ranges = ranges.collect();
+                self.is_among(member, ranges)
             }
-            Form::Set(members) if members.ranges().len() <= MOST_COMPARED => {
-                let ranges = members.ranges().into_iter();
-                Some(
-                    ranges
-                        .map(|(low, high)| {
-                            (
-                                self.integer(low, set.span),
-                                (low < high).then(|| self.integer(high, set.span)),
-                            )
-                        })
-                        .collect(),
-                )
+            Form::Set(_) if members.ranges().len() <= MOST_COMPARED => {
+                let ranges = members.ranges().into_iter().map(|(low, high)| {
+                    (
+                        self.integer(low, set.span),
+                        (low < high).then(|| self.integer(high, set.span)),
+                    )
+                });
+                let ranges = ranges.collect();
+                self.is_among(member, ranges)
             }
-            _ => None,
-        };
-        let test = match ranges {
-            Some(ranges) => self.is_among(member, ranges),
-            None => {
+            _ => {
                 let set = self.built(set);
                 self.has_member(set, member)
             }
         };
-        Ok(Operand::value(test, TypeId::BOOLEAN, span))
+        Ok(self.boolean(test, number.map(|number| members.contains(number)), span))
     }
 
     /// Whether a list has constants that no set could hold.
-    fn has_outliers(&self, items: &[(Operand, Option<Operand>)]) -> bool {
+    fn has_outliers(&self, items: &[Range]) -> bool {
         items
             .iter()
             .filter_map(|item| self.known_range(item))
@@ -75,10 +67,8 @@ impl Parser<'_> {
         member: Expression,
         ranges: Vec<(Expression, Option<Expression>)>,
     ) -> Expression {
-        let may_change = ranges.iter().any(|&(low, high)| {
-            self.tree[low].may_write || self.tree[high.unwrap_or(low)].may_write
-        });
-        let (mut next, again) = if may_change { self.kept(member) } else { self.twice(member) };
+        let ends = ranges.iter().flat_map(|&(low, high)| [low].into_iter().chain(high));
+        let (mut next, again) = self.twice_around(member, ends);
         let mut found = None;
         for (low, high) in ranges {
             let relation = if high.is_some() { Relation::GreaterOrEqual } else { Relation::Equal };
@@ -90,19 +80,14 @@ impl Parser<'_> {
             found = Some(found.map_or(test, |earlier| self.connect(Connective::Or, earlier, test)));
         }
         found.unwrap_or_else(|| {
-            let never = self.tree.expression(
-                ExpressionKind::Boolean(false),
-                Type::U8,
-                self.tree[member].span,
-            );
+            let never = self.truth(false, self.tree[member].span);
             self.after([next], never)
         })
     }
 
     pub fn has_member(&mut self, set: Expression, member: Expression) -> Expression {
         let last = if self.tree[set].ty == Type::Block { LAST_MEMBER } else { SMALL_SET - 1 };
-        let (mut first, again) =
-            if self.tree[set].may_write { self.kept(member) } else { self.twice(member) };
+        let (mut first, again) = self.twice_around(member, [set]);
         let mut inside = None;
         if self.tree[member].ty != Type::U8 || last < LAST_MEMBER {
             let last = self.integer(last as Value, self.tree[member].span);

@@ -16,9 +16,8 @@ mod strings;
 pub use access::{Elements, unchecked};
 pub use arithmetic::Operator;
 pub use sets::Members;
-use tercet_ir::Diagnostic;
 
-use super::operand::Operand;
+use super::operand::{Form, Operand};
 use super::parser::Parser;
 use super::types::{Ordinal, TypeId};
 use crate::parsing::{Parsed, Reported};
@@ -43,16 +42,13 @@ impl Parser<'_> {
             return Reported;
         }
         let message = format!("type mismatch: expected {wanted}, found {}", self.describe(operand));
-        self.report(Diagnostic {
-            help: help.map(str::to_owned),
-            ..Diagnostic::error(operand.span, message)
-        })
+        self.error_with_help(operand.span, message, help)
     }
 
     /// An operand's type, without the widths that the programmer never chose.
     pub fn describe(&self, operand: &Operand) -> &str {
         let ty = match operand.ty {
-            ty if matches!(operand.form, super::operand::Form::Place(..)) => ty,
+            ty if matches!(operand.form, Form::Place(..)) => ty,
             ty if self.types.is_integer(ty) => TypeId::INTEGER,
             ty if self.types.is_real(ty) => TypeId::REAL,
             ty => ty,
@@ -78,4 +74,9 @@ impl Parser<'_> {
         self.constant_value(operand.clone())?;
         self.number(operand).ok_or(Reported)
     }
+}
+
+/// All the results, unless one is a mistake. Even then every item is checked, and so reported.
+pub fn check_all<T>(items: impl Iterator<Item = Parsed<T>>) -> Parsed<Vec<T>> {
+    items.collect::<Vec<_>>().into_iter().collect()
 }

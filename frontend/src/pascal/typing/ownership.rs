@@ -1,7 +1,8 @@
 //! Copying and releasing blocks, which may own long strings and dynamic arrays in the heap.
 
 use tercet_ir::{Span, Type, Value};
-use tercet_runtime::library::pascal::storage::{self, Run};
+use tercet_runtime::library::pascal::arrays;
+use tercet_runtime::library::pascal::ownership::{self, Run};
 
 use super::access::Elements;
 use crate::pascal::operand::{Form, Operand};
@@ -55,42 +56,43 @@ impl Parser<'_> {
         }
         let arguments =
             [[self.address_of(target), self.address_of(source)], self.size_and_map(ty, span)];
-        self.tree.call_routine(&storage::COPY_OWNED, arguments.concat(), span)
+        self.tree.call_routine(&ownership::COPY_OWNED, arguments.concat(), span)
     }
 
     pub fn release(&mut self, place: Expression, ty: TypeId, span: Span) -> Expression {
         let arguments = vec![self.address_of(place), self.map(ty, span)];
-        self.tree.call_routine(&storage::RELEASE, arguments, span)
+        self.tree.call_routine(&ownership::RELEASE, arguments, span)
     }
 
-    /// Makes a dynamic array a new one, with the elements of another array, of a list or of nil.
-    pub fn store_elements(
+    /// What a routine that changes a dynamic array is given first.
+    pub fn array_arguments(
         &mut self,
         array: Expression,
         element: TypeId,
-        source: Operand,
         span: Span,
-    ) -> Expression {
-        let elements = self.elements_of(source, element);
-        self.new_array(array, element, elements, span)
+    ) -> Vec<Expression> {
+        let [size, map] = self.size_and_map(element, span);
+        vec![self.address_of(array), size, map]
     }
 
+    /// The address and the count of some elements, as routines and open arrays take them.
+    pub fn address_and_count(&mut self, elements: Elements) -> [Expression; 2] {
+        [self.after(elements.setup, elements.address), elements.count]
+    }
+
+    /// Makes a dynamic array a new one, of these elements. `part` may give an index and a count.
     pub fn new_array(
         &mut self,
         array: Expression,
         element: TypeId,
         elements: Elements,
+        part: Vec<Expression>,
         span: Span,
     ) -> Expression {
-        let [size, map] = self.size_and_map(element, span);
-        let arguments = vec![
-            self.address_of(array),
-            size,
-            map,
-            self.after(elements.setup, elements.address),
-            elements.count,
-        ];
-        self.tree.call_routine(&storage::COPY_ARRAY, arguments, span)
+        let mut arguments = self.array_arguments(array, element, span);
+        arguments.extend(self.address_and_count(elements));
+        arguments.extend(part);
+        self.tree.call_routine(&arrays::COPY, arguments, span)
     }
 
     /// As [`elements`](Self::elements), but a list is first made an array, and nil is an empty one.

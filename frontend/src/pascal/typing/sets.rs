@@ -1,11 +1,11 @@
 //! Sets, with a bit for each member. A small one is an integer, and a large one is a block.
 
-use tercet_ir::{BinaryOperator, Relation, Span, Type, UnaryOperator, Value};
+use tercet_ir::{BinaryOperator, Relation, Span, Type, Value};
 use tercet_runtime::library::pascal::sets;
 
 use super::{Operator, unchecked};
 use crate::parsing::{Parsed, Reported};
-use crate::pascal::operand::{Form, Operand};
+use crate::pascal::operand::{Form, Operand, Range};
 use crate::pascal::parser::Parser;
 use crate::pascal::types::{SMALL_SET, Shape, TypeId};
 use crate::tree::{Expression, ExpressionKind};
@@ -23,11 +23,13 @@ impl Members {
         }
     }
 
+    pub(super) fn contains(self, member: i128) -> bool {
+        (0..=LAST_MEMBER).contains(&member) && self.0[member as usize / 8] >> (member % 8) & 1 == 1
+    }
+
     pub(super) fn ranges(self) -> Vec<(Value, Value)> {
         let mut ranges: Vec<(Value, Value)> = Vec::new();
-        for member in (0..=LAST_MEMBER as Value)
-            .filter(|&member| self.0[member as usize / 8] >> (member % 8) & 1 == 1)
-        {
+        for member in (0..=LAST_MEMBER as Value).filter(|&member| self.contains(member.into())) {
             match ranges.last_mut() {
                 Some((_, high)) if *high + 1 == member => *high = member,
                 _ => ranges.push((member, member)),
@@ -85,11 +87,7 @@ impl Parser<'_> {
         })
     }
 
-    pub(super) fn check_members(
-        &mut self,
-        items: &[(Operand, Option<Operand>)],
-        like: TypeId,
-    ) -> Parsed<()> {
+    pub(super) fn check_members(&mut self, items: &[Range], like: TypeId) -> Parsed<()> {
         for member in items.iter().flat_map(|(low, high)| [low].into_iter().chain(high)) {
             self.require_ordinal(member)?;
             self.require(member, self.types.base(like).unwrap_or(like))?;
@@ -99,12 +97,10 @@ impl Parser<'_> {
 
     /// The members that are constants, and whether those are all.
     pub fn known_members(&self, set: &Operand) -> (Members, bool) {
-        let Form::List(items) = &set.form else {
-            return if let Form::Set(members) = set.form {
-                (members, true)
-            } else {
-                (Members::default(), false)
-            };
+        let items = match set.form {
+            Form::List(ref items) => items,
+            Form::Set(members) => return (members, true),
+            _ => return (Members::default(), false),
         };
         let (mut members, mut is_whole) = (Members::default(), true);
         for item in items {
@@ -116,10 +112,7 @@ impl Parser<'_> {
         (members, is_whole)
     }
 
-    pub(super) fn known_range(
-        &self,
-        (low, high): &(Operand, Option<Operand>),
-    ) -> Option<(i128, i128)> {
+    pub(super) fn known_range(&self, (low, high): &Range) -> Option<(i128, i128)> {
         self.number(low).zip(self.number(high.as_ref().unwrap_or(low)))
     }
 
@@ -175,7 +168,7 @@ impl Parser<'_> {
     fn with_members(
         &mut self,
         set: Expression,
-        items: Vec<(Operand, Option<Operand>)>,
+        items: Vec<Range>,
         ty: TypeId,
         includes: bool,
     ) -> Expression {
@@ -212,16 +205,8 @@ impl Parser<'_> {
         if is_set {
             return self.compute(BinaryOperator::BitOr, word, bit, Type::U32);
         }
-        let others = self.complement(bit);
+        let others = self.complement(bit, Type::U32);
         self.compute(BinaryOperator::BitAnd, word, others, Type::U32)
-    }
-
-    fn complement(&mut self, word: Expression) -> Expression {
-        self.tree.expression(
-            ExpressionKind::Unary(UnaryOperator::Complement, word),
-            Type::U32,
-            self.tree[word].span,
-        )
     }
 
     /// The word of a set that has a member's bit. Only the member's low byte counts.
@@ -321,8 +306,11 @@ impl Parser<'_> {
             }
             _ => {
                 let right = self.as_set(right, ty);
-                let right =
-                    if operator == Operator::Subtract { self.complement(right) } else { right };
+                let right = if operator == Operator::Subtract {
+                    self.complement(right, Type::U32)
+                } else {
+                    right
+                };
                 self.compute(bitwise, left, right, Type::U32)
             }
         };
@@ -349,19 +337,15 @@ impl Parser<'_> {
             };
             let arguments = vec![self.address_of(left), self.address_of(right)];
             let holds = self.tree.call_routine(routine, arguments, span);
-            return Ok(if relation == Relation::NotEqual {
-                self.tree.expression(ExpressionKind::Not(holds), Type::U8, span)
-            } else {
-                holds
-            });
+            return Ok(if relation == Relation::NotEqual { self.not(holds, span) } else { holds });
         }
         if is_equality {
             return Ok(self.test(left, relation, right, Type::U32));
         }
         let (left, right) = if relation == Relation::LessOrEqual {
-            (left, self.complement(right))
+            (left, self.complement(right, Type::U32))
         } else {
-            (self.complement(left), right)
+            (self.complement(left, Type::U32), right)
         };
         let strays = self.compute(BinaryOperator::BitAnd, left, right, Type::U32);
         Ok(self.test_with(strays, Relation::Equal, 0))

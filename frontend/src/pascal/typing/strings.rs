@@ -80,14 +80,7 @@ impl Parser<'_> {
     /// A short string's address, or the complement of a long one's.
     fn reference_to(&mut self, place: Expression, ty: TypeId) -> Expression {
         let address = self.address_of(place);
-        if ty != TypeId::LONG_STRING {
-            return address;
-        }
-        self.tree.expression(
-            ExpressionKind::Unary(UnaryOperator::Complement, address),
-            Type::Address,
-            self.tree[place].span,
-        )
+        if ty == TypeId::LONG_STRING { self.complement(address, Type::Address) } else { address }
     }
 
     /// Calls a routine that changes the string at `place`.
@@ -101,17 +94,9 @@ impl Parser<'_> {
     ) -> Expression {
         let target = vec![
             self.reference_to(place, ty),
-            self.integer(self.capacity(ty).unwrap_or(0).into(), span),
+            self.integer(self.types.capacity(ty).unwrap_or(0).into(), span),
         ];
         self.tree.call_routine(routine, [target, arguments].concat(), span)
-    }
-
-    pub fn capacity(&self, ty: TypeId) -> Option<u8> {
-        if let Shape::ShortString { capacity } = self.types[ty].shape {
-            Some(capacity)
-        } else {
-            None
-        }
     }
 
     pub fn store_string(
@@ -121,17 +106,18 @@ impl Parser<'_> {
         value: Operand,
         span: Span,
     ) -> Expression {
-        let capacity = self.capacity(ty).map(usize::from);
+        let capacity = self.types.capacity(ty).map(usize::from);
         if capacity.is_some() && self.types.is_char(value.ty) && value.known().is_none() {
             let (found, place) = self.pinned(place);
-            let [length, first] = [("length", 0), ("first", 1)]
-                .map(|(name, offset)| self.inside(place, name, offset, Type::U8));
+            let length = self.stored_length(place, ty);
+            let first = self.inside(place, "first", 1, Type::U8);
             let (character, one) = (self.built(value), self.integer(1, span));
             let (stored, counted) =
                 (self.tree.assign(first, character, span), self.tree.assign(length, one, span));
             return self.after(found.into_iter().chain([stored]), counted);
         }
         let value = self.as_string(value);
+        let value = self.cut_short(value, ty);
         let (routine, arguments) = match value.form {
             Form::Text(text) if let Some(capacity) = capacity => {
                 let text = &text[..text.len().min(capacity)];
@@ -157,6 +143,17 @@ impl Parser<'_> {
         self.produce(routine, place, ty, arguments, span)
     }
 
+    /// Short strings that are joined are cut at 255 characters, even on their way into a long one.
+    fn cut_short(&mut self, text: Operand, whole: TypeId) -> Operand {
+        let Operand { ty, span, .. } = text;
+        let is_joined =
+            matches!(text.form, Form::Produced(routine, _) if *routine == strings::CONCAT);
+        if is_joined && ty == TypeId::STRING && whole == TypeId::LONG_STRING {
+            return Operand::value(self.copied(text, ty), ty, span);
+        }
+        text
+    }
+
     /// The character `c`, if these are the parts of `s + c` and the target is `s`.
     fn appended(&self, target: Expression, parts: &[Expression]) -> Option<Expression> {
         let [first, second] = *parts else { return None };
@@ -172,11 +169,11 @@ impl Parser<'_> {
         character: Expression,
         span: Span,
     ) -> Expression {
-        let Some(capacity) = self.capacity(ty) else {
+        let Some(capacity) = self.types.capacity(ty) else {
             return self.produce(&strings::APPEND_CHAR, string, ty, vec![character], span);
         };
         let (computed, character) = self.twice(character);
-        let length = self.inside(string, "length", 0, Type::U8);
+        let length = self.stored_length(string, ty);
         let longer = self.compute_with(BinaryOperator::Add, length, 1, Type::I64);
         let (first, index) = self.kept(longer);
         let fits = self.test_with(first, Relation::LessOrEqual, capacity.into());
@@ -232,22 +229,20 @@ impl Parser<'_> {
             }
         }
         let is_short = |side: &Operand| {
-            self.capacity(side.ty).is_some() && !matches!(side.form, Form::Text(_))
+            self.types.capacity(side.ty).is_some() && !matches!(side.form, Form::Text(_))
         };
         let is_long = [left.ty, right.ty].contains(&TypeId::LONG_STRING)
             || (self.switches().has_long_strings && !is_short(&left) && !is_short(&right));
+        let ty = if is_long { TypeId::LONG_STRING } else { TypeId::STRING };
         let left = self.protected(left);
+        let (left, right) = (self.cut_short(left, ty), self.cut_short(right, ty));
         let mut parts = self.parts(left);
         parts.extend(self.parts(right));
-        Operand {
-            ty: if is_long { TypeId::LONG_STRING } else { TypeId::STRING },
-            form: Form::Produced(&strings::CONCAT, parts),
-            span,
-        }
+        Operand { ty, form: Form::Produced(&strings::CONCAT, parts), span }
     }
 
     /// The strings that make up a text when they are joined.
-    pub fn parts(&mut self, text: Operand) -> Vec<Expression> {
+    fn parts(&mut self, text: Operand) -> Vec<Expression> {
         match text.form {
             Form::Produced(routine, parts) if *routine == strings::CONCAT => parts,
             Form::Text(long) if text.ty == TypeId::LONG_STRING => {

@@ -1,6 +1,6 @@
 //! The routines of `sysutils` that format numbers: `format`, `floattostr` and their kin.
 
-use super::output::pad;
+use super::output::{pad, pad_right};
 use super::real::{Decimal, Precision, special};
 use super::strings::{check_length, part, produce, text};
 use crate::{Fault, Memory, Value, to_real};
@@ -11,6 +11,9 @@ const STYLES: &[u8] = b"gefnm";
 const USUAL_DIGITS: Value = 15;
 const MOST_DIGITS: Value = 17;
 const MOST_DECIMALS: Value = 18;
+/// What `format` shows unless its pattern says otherwise.
+const USUAL_DECIMALS: Value = 2;
+const EXPONENT_DIGITS: Value = 3;
 
 /// What `format` is told about each of its values.
 #[derive(Clone, Copy)]
@@ -212,11 +215,9 @@ fn format(
         width = width.or(pattern.number()?);
         let precision = if pattern.eat(b'.') { pattern.number()?.or(Some(0)) } else { None };
         let letter = pattern.rest.split_off_first().map_or(b' ', u8::to_ascii_lowercase);
-        let (field, start) = (field(memory, letter, precision, pattern.value()?)?, out.len());
+        let field = field(memory, letter, precision, pattern.value()?)?;
+        let pad = if is_left { pad_right } else { pad };
         pad(memory, &field, width.as_ref(), out)?;
-        if is_left {
-            out[start..].rotate_right(field.len());
-        }
     }
     Ok(())
 }
@@ -242,12 +243,20 @@ fn field(
             out.extend((letter == b'd' && value < 0).then_some(b'-'));
             out.extend(std::iter::repeat_n(b'0', zeros).chain(digits.bytes()));
         }
-        b'e' | b'g' if is(Tag::Real) => {
-            styled(to_real(value), letter, precision.unwrap_or(MOST_DIGITS), 3, &mut out)
-        }
-        b'f' | b'n' | b'm' if is(Tag::Real) => {
-            styled(to_real(value), letter, MOST_DIGITS, precision.unwrap_or(2), &mut out)
-        }
+        b'e' | b'g' if is(Tag::Real) => styled(
+            to_real(value),
+            letter,
+            precision.unwrap_or(MOST_DIGITS),
+            EXPONENT_DIGITS,
+            &mut out,
+        ),
+        b'f' | b'n' | b'm' if is(Tag::Real) => styled(
+            to_real(value),
+            letter,
+            MOST_DIGITS,
+            precision.unwrap_or(USUAL_DECIMALS),
+            &mut out,
+        ),
         b's' if is(Tag::String) => {
             out.extend_from_slice(part(text(memory, value)?, 1, precision.unwrap_or(Value::MAX)))
         }

@@ -3,9 +3,9 @@
 //! A routine that reads a number takes one more argument under `{$I-}`. Bad input then gives zero
 //! and stops all reading until `ioresult` is called, instead of ending the run.
 
-use super::Outcome;
 use super::number::{self, Reading};
-use super::strings::{check_length, set_text, text};
+use super::strings::{check_length, is_long, set_text, text};
+use super::{Outcome, enumerations};
 use crate::{Console, Fault, Machine, Type, Value};
 
 /// What `ioresult` gives after input that is not a number.
@@ -32,7 +32,7 @@ routines! {
     /// `read_enumeration(names)`
     READ_ENUMERATION "read_enumeration" (Address) .. -> I32, ReadsMemory, |machine, arguments| {
         read_word(machine, &arguments[1..], "a name of this enumeration", |machine, word| {
-            let found = number::member(&machine.memory, arguments[0], |_, name| {
+            let found = enumerations::member(&machine.memory, arguments[0], |_, name| {
                 name.eq_ignore_ascii_case(word)
             })?;
             Ok(found.map(|(value, _)| value).ok_or(1))
@@ -101,6 +101,7 @@ fn integer_or_zero(word: &[u8], is_signed: bool) -> Reading {
     if word.is_empty() { Ok(0) } else { number::integer(word, is_signed) }
 }
 
+/// Reads up to the next blank, and parses that. `leniency` is the argument of `{$I-}`, if given.
 #[inline]
 fn read_word(
     machine: &mut Machine<'_>,
@@ -140,8 +141,12 @@ pub(super) fn misfit(what: &str, text: &[u8], expected: &str) -> Fault {
 }
 
 fn read_string(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
-    let room =
-        if arguments[0] < 0 { machine.memory.size() as usize + 1 } else { arguments[1] as usize };
+    // A long string takes the whole line, but no line that is longer than the memory is held.
+    let room = if is_long(arguments[0]) {
+        machine.memory.size() as usize + 1
+    } else {
+        arguments[1] as usize
+    };
     let mut line = std::mem::take(&mut machine.library.pascal.scratch);
     line.clear();
     if let Some(console) = input(machine) {

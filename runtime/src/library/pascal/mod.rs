@@ -24,12 +24,15 @@ macro_rules! routines {
     };
 }
 
+pub mod arrays;
 pub mod checks;
 pub mod crt;
+pub mod enumerations;
 pub mod format;
 pub mod input;
 mod number;
 pub mod output;
+pub mod ownership;
 pub mod random;
 mod real;
 pub mod sets;
@@ -38,11 +41,13 @@ pub mod strings;
 pub mod utilities;
 
 pub(super) const TABLES: &[Table] = &[
+    arrays::ROUTINES,
     checks::ROUTINES,
     crt::ROUTINES,
     format::ROUTINES,
     input::ROUTINES,
     output::ROUTINES,
+    ownership::ROUTINES,
     random::ROUTINES,
     sets::ROUTINES,
     storage::ROUTINES,
@@ -56,6 +61,8 @@ type Outcome = Result<Value, Stop>;
 pub struct State {
     /// Where text is put together. It is kept so that no routine has to allocate.
     scratch: Vec<u8>,
+    /// The handles that the routine at work has yet to release.
+    taken: Vec<ownership::Taken>,
     /// The input error that `{$I-}` let pass, until `ioresult` asks for it.
     input_error: Value,
     /// Whether `read` or `readln` has been called.

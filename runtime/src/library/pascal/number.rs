@@ -1,6 +1,6 @@
-//! Numbers and the names of an enumeration, as `read` and `val` understand them.
+//! Numbers, as `read` and `val` understand them.
 
-use crate::{Fault, Memory, Type, Value, from_real};
+use crate::{Value, from_real};
 
 /// A value, or the index from 1 of the first character that is wrong.
 pub type Reading = Result<Value, usize>;
@@ -62,22 +62,4 @@ pub fn real(text: &[u8]) -> Reading {
     let magnitude = str::from_utf8(&text[start..]).ok().and_then(|text| text.parse().ok());
     let magnitude: f64 = magnitude.unwrap_or(0.0);
     Ok(from_real(if is_negative { -magnitude } else { magnitude }))
-}
-
-/// The first member of an enumeration that `is_wanted`. Its table has each member's value as an
-/// `i32` and then its name as a short string, and ends with an empty name.
-pub fn member(
-    memory: &Memory,
-    mut table: Value,
-    is_wanted: impl Fn(Value, &[u8]) -> bool,
-) -> Result<Option<(Value, &[u8])>, Fault> {
-    loop {
-        let value = memory.load(Type::I32, table)?;
-        table += Value::from(Type::I32.size());
-        let name = super::strings::text(memory, table)?;
-        if name.is_empty() || is_wanted(value, name) {
-            return Ok((!name.is_empty()).then_some((value, name)));
-        }
-        table += 1 + name.len() as Value;
-    }
 }

@@ -6,7 +6,7 @@
 use super::crt::Screen;
 use super::real::{self, Precision};
 use super::strings::{check_length, produce, text};
-use super::{Outcome, number};
+use super::{Outcome, enumerations};
 use crate::{Console, Fault, Machine, Memory, Value, to_real};
 
 routines! {
@@ -144,6 +144,19 @@ pub(super) fn pad(
     Ok(())
 }
 
+/// Adds the text, and then spaces.
+pub(super) fn pad_right(
+    memory: &Memory,
+    text: &[u8],
+    width: Option<&Value>,
+    out: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    let start = out.len();
+    pad(memory, text, width, out)?;
+    out[start..].rotate_right(text.len());
+    Ok(())
+}
+
 fn integer(memory: &Memory, arguments: &[Value], out: &mut Vec<u8>) -> Result<(), Fault> {
     pad(memory, itoa::Buffer::new().format(arguments[0]).as_bytes(), arguments.get(1), out)
 }
@@ -182,9 +195,7 @@ fn extended(_: &Memory, arguments: &[Value], out: &mut Vec<u8>) -> Result<(), Fa
 /// Unlike every other value, a name is padded on its right.
 fn enumeration(memory: &Memory, arguments: &[Value], out: &mut Vec<u8>) -> Result<(), Fault> {
     let wanted = arguments[0];
-    let (_, name) = number::member(memory, arguments[1], |value, _| value == wanted)?
+    let (_, name) = enumerations::member(memory, arguments[1], |value, _| value == wanted)?
         .ok_or_else(|| Fault::message(format!("this enumeration has no value {wanted}")))?;
-    pad(memory, name, arguments.get(2), out)?;
-    out.rotate_right(name.len());
-    Ok(())
+    pad_right(memory, name, arguments.get(2), out)
 }

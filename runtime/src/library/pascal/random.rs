@@ -3,8 +3,7 @@
 //!
 //! Every routine takes the address of `randseed` first.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
+use super::utilities::since_1970;
 use crate::{Fault, Machine, Type, Value, from_real};
 
 routines! {
@@ -25,8 +24,7 @@ routines! {
         Ok(from_real(next(machine, arguments[0])? as f64 / (1u64 << u32::BITS) as f64))
     };
     RANDOMIZE "randomize" (Address) -> Void, WritesMemory, |machine, arguments| {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        machine.memory.store(Type::U32, arguments[0], now.as_micros() as Value)?;
+        machine.memory.store(Type::U32, arguments[0], since_1970().as_micros() as Value)?;
         Ok(0)
     };
 }

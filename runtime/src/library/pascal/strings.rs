@@ -8,7 +8,8 @@
 //! a string takes two arguments first: the string to change, and its capacity if it is short.
 
 use super::Outcome;
-use super::storage::{Handle, allocate};
+use super::ownership::Handle;
+use super::storage::allocate;
 use crate::{Fault, Machine, Memory, Type, Value};
 
 /// The bytes of a long string's block that are not characters.
@@ -30,21 +31,17 @@ routines! {
     };
     /// `compare_strings(left, right)`: -1, 0 or 1.
     COMPARE "compare_strings" (I64, I64) -> I32, ReadsMemory, |machine, arguments| {
-        let memory = &machine.memory;
-        Ok(text(memory, arguments[0])?.cmp(text(memory, arguments[1])?) as Value)
+        let left = text(&machine.memory, arguments[0])?;
+        let right = text(&machine.memory, arguments[1])?;
+        // The first characters mostly decide, and comparing those takes no call.
+        Ok(left.first().cmp(&right.first()).then_with(|| left.cmp(right)) as Value)
     };
     /// `copy(target, capacity, source, index, count)`
-    COPY "copy" (I64, U8, I64, I64) .. -> Void, WritesMemory, |machine, arguments| {
-        produce(machine, arguments, |memory, out| {
-            let count = arguments.get(4).copied().unwrap_or(Value::MAX);
-            out.extend_from_slice(part(text(memory, arguments[2])?, arguments[3], count));
-            Ok(())
-        })
-    };
+    COPY "copy" (I64, U8, I64, I64) .. -> Void, WritesMemory, copy;
     /// `pos(wanted, text)`, and perhaps the index to start from.
     POS "pos" (I64, I64) .. -> I64, ReadsMemory, |machine, arguments| {
-        let (wanted, whole) =
-            (text(&machine.memory, arguments[0])?, text(&machine.memory, arguments[1])?);
+        let wanted = text(&machine.memory, arguments[0])?;
+        let whole = text(&machine.memory, arguments[1])?;
         let from = arguments.get(2).copied().unwrap_or(1);
         let found = find(part(whole, from, Value::MAX), wanted).filter(|_| from >= 1);
         Ok(found.map_or(0, |index| index as Value + from))
@@ -105,10 +102,16 @@ routines! {
     };
 }
 
+/// Whether a string that a routine is given is a long one.
+#[inline]
+pub(super) fn is_long(string: Value) -> bool {
+    string < 0
+}
+
 /// The address of a string's first character, and its length.
 #[inline]
 fn locate(memory: &Memory, string: Value) -> Result<(Value, u64), Fault> {
-    if string >= 0 {
+    if !is_long(string) {
         let length = memory.bytes(string, 1)?[0];
         return Ok((string + 1, length.into()));
     }
@@ -126,14 +129,25 @@ pub(super) fn text(memory: &Memory, string: Value) -> Result<&[u8], Fault> {
 
 /// As many as there are of the `count` characters from `index` on, which counts from 1.
 pub(super) fn part(text: &[u8], index: Value, count: Value) -> &[u8] {
-    let rest = text.get(index.max(1) as usize - 1..).unwrap_or_default();
-    &rest[..rest.len().min(count.max(0) as usize)]
+    let (skipped, count) = extent(text.len() as u64, index, count);
+    &text[skipped as usize..][..count as usize]
+}
+
+/// How many characters come before such a [`part`] of a text of this length, and how many it has.
+fn extent(length: u64, index: Value, count: Value) -> (u64, u64) {
+    let skipped = length.min(index.max(1) as u64 - 1);
+    (skipped, (length - skipped).min(count.max(0) as u64))
 }
 
 /// Where `wanted` first is in `text`. The empty string is nowhere.
 pub(super) fn find(text: &[u8], wanted: &[u8]) -> Option<usize> {
-    let first = *wanted.first()?;
-    text.windows(wanted.len()).position(|window| window[0] == first && window == wanted)
+    match *wanted {
+        [] => None,
+        [only] => text.iter().position(|&byte| byte == only),
+        [first, ..] => {
+            text.windows(wanted.len()).position(|window| window[0] == first && window == wanted)
+        }
+    }
 }
 
 /// Gives the target, which `arguments` start with, a new length, and keeps its characters.
@@ -145,7 +159,7 @@ fn resize(
     length: u64,
 ) -> Result<(Value, u64), Fault> {
     let (target, capacity) = (arguments[0], arguments[1] as u64);
-    if target < 0 {
+    if is_long(target) {
         return Ok((resize_long(machine, !target, length)?, length));
     }
     machine.memory.bytes_mut(target, 1)?[0] = length.min(capacity) as u8;
@@ -160,7 +174,7 @@ pub(super) fn resize_long(
 ) -> Result<Value, Fault> {
     let old = Handle::load(&machine.memory, variable)?;
     let mut data = old.data;
-    if data == 0 || machine.heap.capacity(data)? < length + PADDING {
+    if data == 0 || (length > old.length && machine.heap.capacity(data)? < length + PADDING) {
         data = allocate(machine, length + PADDING)?;
         if old.data != 0 {
             machine.memory.copy(data + 1, old.data + 1, old.length.min(length))?;
@@ -215,6 +229,23 @@ fn assign(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
     let (to, length) = resize(machine, arguments, length)?;
     if length > 0 {
         machine.memory.copy(to, from, length)?;
+    }
+    Ok(0)
+}
+
+fn copy(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
+    let (target, source) = (arguments[0], arguments[2]);
+    let (start, length) = locate(&machine.memory, source)?;
+    let count = arguments.get(4).copied().unwrap_or(Value::MAX);
+    let (skipped, count) = extent(length, arguments[3], count);
+    // A string that is cut from itself gets its new end only once its characters have moved.
+    let (to, count) =
+        if target == source { (start, count) } else { resize(machine, arguments, count)? };
+    if count > 0 {
+        machine.memory.copy(to, start + skipped as Value, count)?;
+    }
+    if target == source {
+        resize(machine, arguments, count)?;
     }
     Ok(0)
 }

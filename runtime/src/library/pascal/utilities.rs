@@ -6,8 +6,9 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use super::Outcome;
 use super::input::misfit;
 use super::number::{self, Reading};
+use super::output::{pad, pad_right};
 use super::strings::{check_length, find, part, produce, text, transform};
-use crate::{Fault, Machine, Type, Value, from_real, to_real};
+use crate::{Machine, Type, Value, from_real, to_real};
 
 // The members of the set of flags that `stringreplace` takes.
 const REPLACES_ALL: Value = 1;
@@ -58,6 +59,17 @@ routines! {
             check_length(memory, (text.len() * count) as u64)?;
             *out = text.repeat(count);
             Ok(())
+        })
+    };
+    /// `padleft(target, capacity, text, width)`, and likewise the next.
+    PAD_LEFT "padleft" (I64, U8, I64, I32) -> Void, WritesMemory, |machine, arguments| {
+        produce(machine, arguments, |memory, out| {
+            pad(memory, text(memory, arguments[2])?, arguments.get(3), out)
+        })
+    };
+    PAD_RIGHT "padright" (I64, U8, I64, I32) -> Void, WritesMemory, |machine, arguments| {
+        produce(machine, arguments, |memory, out| {
+            pad_right(memory, text(memory, arguments[2])?, arguments.get(3), out)
         })
     };
     /// `stringreplace(target, capacity, text, old, new, flags)`
@@ -133,9 +145,8 @@ fn is_near(_: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
 
 fn summarise(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
     let (start, count, are_integers) = (arguments[0], arguments[1], arguments[2] != 0);
-    let (ty, is) = (if are_integers { Type::I32 } else { Type::F64 }, |summary| {
-        arguments[3] == summary as Value
-    });
+    let ty = if are_integers { Type::I32 } else { Type::F64 };
+    let is = |summary| arguments[3] == summary as Value;
     let mut result = 0.0;
     for index in 0..count {
         let value = machine.memory.load(ty, start.wrapping_add(index * Value::from(ty.size())))?;
@@ -150,7 +161,7 @@ fn summarise(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
     Ok(from_real(if is(Summary::Mean) { result / count as f64 } else { result }))
 }
 
-fn since_1970() -> Duration {
+pub(super) fn since_1970() -> Duration {
     SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default()
 }
 
@@ -204,9 +215,6 @@ fn convert(
     parse: fn(&[u8]) -> Reading,
 ) -> Outcome {
     let text = text(&machine.memory, arguments[0])?;
-    let value: Result<Value, Fault> = parse(text)
-        .ok()
-        .or(arguments.get(1).copied())
-        .ok_or_else(|| misfit("the string", text, expected));
-    Ok(value?)
+    let value = parse(text).ok().or(arguments.get(1).copied());
+    value.ok_or_else(|| misfit("the string", text, expected).into())
 }
