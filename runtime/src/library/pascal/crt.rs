@@ -6,7 +6,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::Outcome;
+use super::keyboard::Keyboard;
+use super::{Outcome, State};
 use crate::{Console, Fault, Machine, Value};
 
 pub const WIDTH: Value = 80;
@@ -15,8 +16,16 @@ pub const HEIGHT: Value = 25;
 /// The ANSI number of each of the eight dark colours, in the order of `crt`.
 const COLOURS: [u8; 8] = [0, 4, 2, 6, 1, 5, 3, 7];
 const BRIGHT: Value = 8;
-const BACKSPACE: u8 = 8;
-const ESCAPE: u8 = 27;
+// The ANSI code of black: as text, as bright text, and behind the text.
+const DARK_TEXT: u8 = 30;
+const BRIGHT_TEXT: u8 = 90;
+const BEHIND_TEXT: u8 = 40;
+
+pub(super) const BACKSPACE: u8 = 8;
+pub(super) const ESCAPE: u8 = 27;
+
+/// The longest that a routine waits before it looks at the time limit.
+const NAP: Duration = Duration::from_millis(20);
 
 routines! {
     /// What `uses crt` does before the program starts.
@@ -36,11 +45,11 @@ routines! {
     WHERE_X "cursor_column" () -> I32, External, |machine, _| Ok(screen(machine).column);
     WHERE_Y "cursor_row" () -> I32, External, |machine, _| Ok(screen(machine).row);
     TEXT_COLOUR "text_colour" (U8) -> Void, External, |machine, arguments| {
-        let first = if arguments[0] & BRIGHT == 0 { 30 } else { 90 };
-        control(machine, &format!("{}m", first + COLOURS[arguments[0] as usize % COLOURS.len()]))
+        let black = if arguments[0] & BRIGHT == 0 { DARK_TEXT } else { BRIGHT_TEXT };
+        set_colour(machine, black, arguments[0])
     };
     BACKGROUND "background_colour" (U8) -> Void, External, |machine, arguments| {
-        control(machine, &format!("{}m", 40 + COLOURS[arguments[0] as usize % COLOURS.len()]))
+        set_colour(machine, BEHIND_TEXT, arguments[0])
     };
     HIGH_VIDEO "high_video" () -> Void, External, |machine, _| control(machine, "1m");
     LOW_VIDEO "low_video" () -> Void, External, |machine, _| control(machine, "22m");
@@ -48,8 +57,7 @@ routines! {
     CURSOR_ON "show_cursor" () -> Void, External, |machine, _| control(machine, "?25h");
     CURSOR_OFF "hide_cursor" () -> Void, External, |machine, _| control(machine, "?25l");
     READ_KEY "read_key" () -> U8, External, read_key;
-    /// Input that is not typed is always ready, and typed input is waited for.
-    KEY_PRESSED "key_pressed" () -> U8, External, |_, _| Ok(1);
+    KEY_PRESSED "key_pressed" () -> U8, External, key_pressed;
     /// `wait(milliseconds)`
     DELAY "wait" (U32) -> Void, External, delay;
 }
@@ -107,6 +115,10 @@ fn control(machine: &mut Machine<'_>, sequence: &str) -> Outcome {
     Ok(0)
 }
 
+fn set_colour(machine: &mut Machine<'_>, black: u8, colour: Value) -> Outcome {
+    control(machine, &format!("{}m", black + COLOURS[colour as usize % COLOURS.len()]))
+}
+
 fn move_cursor(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
     let (column, row) = (arguments[0], arguments[1]);
     if (1..=WIDTH).contains(&column) && (1..=HEIGHT).contains(&row) {
@@ -120,31 +132,49 @@ fn move_cursor(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
     control(machine, &format!("{row};{column}H"))
 }
 
-fn read_key(machine: &mut Machine<'_>, _: &[Value]) -> Outcome {
-    let console = &mut machine.console;
-    if !console.is_terminal() {
-        // In Free Pascal, `read` has by then taken piped input for itself, and no key is left.
-        let key = if machine.library.pascal.has_read { None } else { console.read()? };
-        return Ok(key.unwrap_or(0).into());
+/// The keyboard, if a person is there to press its keys.
+fn keyboard<'a>(state: &'a mut State, console: &Console<'_>) -> Option<&'a mut Keyboard> {
+    if state.keyboard.is_none() && console.is_terminal() {
+        state.keyboard = Keyboard::open();
     }
-    // A terminal sends whole lines, so the key is the first of one.
-    let key = console.read()?.unwrap_or(0);
-    if key == b'\n' {
-        return Ok(b'\r'.into());
-    }
-    while console.read()?.is_some_and(|byte| byte != b'\n') {}
-    Ok(key.into())
+    state.keyboard.as_mut()
 }
 
-/// Waits only if a person is watching, and in short naps, so that a time limit still strikes.
+fn read_key(machine: &mut Machine<'_>, _: &[Value]) -> Outcome {
+    if let Some(keyboard) = keyboard(&mut machine.library.pascal, &machine.console) {
+        while !keyboard.has_key() {
+            machine.timer.check()?;
+            keyboard.listen(NAP);
+        }
+        return Ok(keyboard.take_key().into());
+    }
+    // In Free Pascal, `read` has by then taken piped input for itself, and no key is left.
+    let key = if machine.library.pascal.has_read { None } else { machine.console.read()? };
+    Ok(key.unwrap_or(0).into())
+}
+
+/// Input that is not typed is always ready.
+fn key_pressed(machine: &mut Machine<'_>, _: &[Value]) -> Outcome {
+    let Some(keyboard) = keyboard(&mut machine.library.pascal, &machine.console) else {
+        return Ok(1);
+    };
+    keyboard.is_watched = true;
+    keyboard.listen(Duration::ZERO);
+    Ok(keyboard.has_key().into())
+}
+
+/// Waits only if a person is watching.
 fn delay(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
-    const NAP: Duration = Duration::from_millis(20);
     let end = Instant::now() + Duration::from_millis(arguments[0] as u64);
     while machine.console.is_terminal()
         && let Some(left) = end.checked_duration_since(Instant::now())
     {
         machine.timer.check()?;
-        std::thread::sleep(left.min(NAP));
+        match &mut machine.library.pascal.keyboard {
+            // The keys that steer a game must not show on its screen.
+            Some(keyboard) if keyboard.is_watched => keyboard.listen(left.min(NAP)),
+            _ => std::thread::sleep(left.min(NAP)),
+        }
     }
     Ok(0)
 }

@@ -30,6 +30,7 @@ pub mod crt;
 pub mod enumerations;
 pub mod format;
 pub mod input;
+mod keyboard;
 mod number;
 pub mod output;
 pub mod ownership;
@@ -70,4 +71,6 @@ pub struct State {
     generator: Option<Box<random::Twister>>,
     /// What output goes through, if the program uses `crt`.
     screen: Option<crt::Screen>,
+    /// The keys that were pressed at a terminal, once the program has asked for one.
+    keyboard: Option<keyboard::Keyboard>,
 }
