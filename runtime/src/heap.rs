@@ -2,6 +2,9 @@
 //!
 //! Its records stay outside the program's memory, so no stray write can corrupt them, and a
 //! bad or repeated `free` is always caught.
+//!
+//! A freed block waits for the next request of its size class. Only when the space runs out are
+//! neighbours joined into gaps that serve any size.
 
 use std::ops::Range;
 
@@ -15,20 +18,31 @@ const NO_BLOCK: u8 = 0;
 /// The state of a granule at which a freed block starts. Any other state is a live size class.
 const FREED: u8 = u8::MAX;
 
+/// Freed blocks that make a shorter gap than this stay in their classes.
+const LEAST_GAP: u64 = 64 << 10;
+
+/// A sweep walks the whole heap, so it waits until one part in this many has been freed.
+const SWEEP_SHARE: u64 = 256;
+
 pub struct Heap {
     space: Range<u64>,
     /// The start of the space that was never handed out.
     next: u64,
-    /// A state for each granule below `next`.
+    /// A state for each granule, up to the start of the highest block.
     states: Vec<u8>,
     /// The freed blocks of each size class.
     freed: Vec<Vec<u32>>,
+    /// What is left of the free stretches that the last sweep found.
+    gaps: Vec<Range<u64>>,
+    /// The bytes of the freed blocks that it could not join.
+    unswept: u64,
 }
 
 impl Heap {
     pub(crate) fn new(space: Range<u64>) -> Heap {
         let start = space.start.next_multiple_of(GRANULE);
-        Heap { space: start..space.end, next: start, states: Vec::new(), freed: Vec::new() }
+        let (states, freed, gaps) = Default::default();
+        Heap { space: start..space.end, next: start, states, freed, gaps, unswept: 0 }
     }
 
     /// The address of `size` zeroed bytes, if there is room.
@@ -38,15 +52,32 @@ impl Heap {
             return None;
         }
         let class = class_for(size);
+        let size = size_of_class(class);
         let address = match self.freed.get_mut(usize::from(class)).and_then(Vec::pop) {
-            Some(address) => {
-                memory.bytes_mut(address.into(), size_of_class(class)).ok()?.fill(0);
-                u64::from(address)
-            }
-            None => self.extend(size_of_class(class))?,
+            Some(address) => cleared(memory, address.into(), size)?,
+            None => self.take(memory, size)?,
         };
-        self.states[((address - self.space.start) / GRANULE) as usize] = class;
-        Some(address as Value)
+        Some(self.record(address, class))
+    }
+
+    /// As [`allocate`](Self::allocate), at a multiple of `alignment`, which is a power of two.
+    pub fn allocate_aligned(
+        &mut self,
+        memory: &mut Memory,
+        size: u64,
+        alignment: u64,
+    ) -> Option<Value> {
+        if size.max(alignment) > self.space.end {
+            return None;
+        }
+        let class = class_for(size);
+        let reusable = self.freed.get(usize::from(class)).and_then(|blocks| blocks.last());
+        let is_aligned = |&address: &u32| u64::from(address).is_multiple_of(alignment);
+        if alignment <= GRANULE || reusable.is_some_and(is_aligned) {
+            return self.allocate(memory, size);
+        }
+        let start = self.take(memory, size_of_class(class) + alignment - GRANULE)?;
+        Some(self.record(start.next_multiple_of(alignment), class))
     }
 
     #[inline]
@@ -65,14 +96,75 @@ impl Heap {
         Ok(size_of_class(self.states[self.live_granule(address)?]))
     }
 
-    fn extend(&mut self, size: u64) -> Option<u64> {
-        let address = self.next;
-        if address + size > self.space.end {
-            return None;
+    /// The address of `size` zeroed bytes that are in no block.
+    #[inline]
+    fn take(&mut self, memory: &mut Memory, size: u64) -> Option<u64> {
+        if self.next + size > self.space.end {
+            return cleared(memory, self.reclaim(size)?, size);
         }
         self.next += size;
-        self.states.resize(((address - self.space.start) / GRANULE) as usize + 1, NO_BLOCK);
-        Some(address)
+        Some(self.next - size)
+    }
+
+    /// Notes that a live block starts at `address`.
+    #[inline]
+    fn record(&mut self, address: u64, class: u8) -> Value {
+        let granule = ((address - self.space.start) / GRANULE) as usize;
+        if self.states.len() <= granule {
+            self.states.resize(granule + 1, NO_BLOCK);
+        }
+        self.states[granule] = class;
+        address as Value
+    }
+
+    /// Finds `size` bytes among those that other classes have freed.
+    #[cold]
+    fn reclaim(&mut self, size: u64) -> Option<u64> {
+        self.take_from_gap(size).or_else(|| {
+            let worthwhile = self.unswept + (self.space.end - self.space.start) / SWEEP_SHARE;
+            if self.freed_bytes() < worthwhile {
+                return None;
+            }
+            self.sweep();
+            self.take_from_gap(size)
+        })
+    }
+
+    /// The gap that serves goes last, where the next search starts.
+    fn take_from_gap(&mut self, size: u64) -> Option<u64> {
+        let found = self.gaps.iter().rposition(|gap| gap.end - gap.start >= size)?;
+        let gap = self.gaps.swap_remove(found);
+        self.gaps.push(gap.start + size..gap.end);
+        Some(gap.start)
+    }
+
+    /// Makes a gap of each long stretch between live blocks, and of the space after the last.
+    fn sweep(&mut self) {
+        self.gaps.clear();
+        let mut free_from = self.space.start;
+        for (address, &state) in (self.space.start..).step_by(GRANULE as usize).zip(&self.states) {
+            if state != NO_BLOCK && state != FREED {
+                if address - free_from >= LEAST_GAP {
+                    self.gaps.push(free_from..address);
+                }
+                free_from = address + size_of_class(state);
+            }
+        }
+        self.gaps.push(free_from..self.space.end);
+        self.next = self.space.end;
+        let is_in_gap = |address: u64| {
+            let gap = self.gaps.get(self.gaps.partition_point(|gap| gap.end <= address));
+            gap.is_some_and(|gap| gap.contains(&address))
+        };
+        for blocks in &mut self.freed {
+            blocks.retain(|&address| !is_in_gap(address.into()));
+        }
+        self.unswept = self.freed_bytes();
+    }
+
+    fn freed_bytes(&self) -> u64 {
+        let classes = self.freed.iter().zip(0..);
+        classes.map(|(blocks, class)| blocks.len() as u64 * size_of_class(class)).sum()
     }
 
     fn live_granule(&self, address: Value) -> Result<usize, Fault> {
@@ -84,6 +176,12 @@ impl Heap {
             Some(_) => Ok(granule),
         }
     }
+}
+
+#[inline]
+fn cleared(memory: &mut Memory, address: u64, size: u64) -> Option<u64> {
+    memory.bytes_mut(address as Value, size).ok()?.fill(0);
+    Some(address)
 }
 
 /// Classes 1 to 8 hold that many granules. Above them there are four to each doubling.
@@ -124,5 +222,43 @@ mod tests {
         assert_eq!(heap.allocate(&mut memory, 33), Some(block));
         assert_eq!(memory.bytes(block, 4), Ok(&[0u8; 4][..]));
         assert_eq!(heap.allocate(&mut memory, 1 << 20), None);
+    }
+
+    #[test]
+    fn an_aligned_block_overlaps_no_other() {
+        let mut memory = Memory::new(FIRST_ADDRESS, 1 << 20).unwrap();
+        let mut heap = Heap::new(FIRST_ADDRESS..memory.stack_limit());
+        let mut end = 0;
+        for alignment in [1, 64, 16, 4096, 32, 256] {
+            let block = heap.allocate_aligned(&mut memory, 100, alignment).unwrap();
+            assert!(block >= end && (block as u64).is_multiple_of(alignment), "{alignment}");
+            end = block + heap.capacity(block).unwrap() as Value;
+        }
+        assert_eq!(heap.allocate_aligned(&mut memory, 1, 1 << 63), None);
+    }
+
+    #[test]
+    fn what_one_size_has_freed_serves_another() {
+        let mut memory = Memory::new(FIRST_ADDRESS, 4 << 20).unwrap();
+        let mut heap = Heap::new(FIRST_ADDRESS..memory.stack_limit());
+        let mut kept = Vec::new();
+        for (size, mark) in [48, 1 << 19, 16, 5000, 1 << 18, 100].into_iter().zip(1..) {
+            let blocks: Vec<_> = std::iter::from_fn(|| heap.allocate(&mut memory, size)).collect();
+            assert!(blocks.len() as u64 * size >= 1 << 20, "{size}");
+            for &block in &blocks {
+                let bytes = memory.bytes_mut(block, size).unwrap();
+                assert!(bytes.iter().all(|&byte| byte == 0), "{size}");
+                bytes.fill(mark);
+            }
+            let survivor = blocks[blocks.len() / 2];
+            kept.push((survivor, size, mark));
+            for block in blocks.into_iter().filter(|&block| block != survivor) {
+                heap.free(block).unwrap();
+            }
+        }
+        for (block, size, mark) in kept {
+            assert!(memory.bytes(block, size).unwrap().iter().all(|&byte| byte == mark));
+            assert_eq!(heap.free(block), Ok(()));
+        }
     }
 }
