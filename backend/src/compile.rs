@@ -16,7 +16,7 @@ use tercet_ir::optimise::Level;
 use tercet_runtime::Fault;
 
 use crate::failure;
-use crate::lower::{Imports, lower};
+use crate::lower::{Imports, lower, quad_of};
 use crate::plan::Plan;
 use crate::polish::polish;
 use crate::symbol::{Site, Symbol};
@@ -211,8 +211,7 @@ fn number_instructions(
 ) -> SecondaryMap<Inst, Option<Site>> {
     let mut sites = SecondaryMap::with_capacity(code.dfg.num_insts());
     for inst in (0..code.dfg.num_insts()).map(Inst::new) {
-        let quad = code.srcloc(inst);
-        sites[inst] = (!quad.is_default()).then(|| Site::new(function, quad.bits() as usize));
+        sites[inst] = quad_of(code, inst).map(|quad| Site::new(function, quad));
         code.set_srcloc(inst, SourceLoc::new(inst.as_u32()));
     }
     sites

@@ -13,6 +13,7 @@ const CHUNK_SIZE: usize = 16 << 10;
 
 /// No number of this many digits overflows 64 bits.
 const SAFE_DIGITS: usize = 18;
+
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub struct Console<'io> {
@@ -20,13 +21,13 @@ pub struct Console<'io> {
     input: Vec<u8>,
     /// How much of `input` the program has read.
     consumed: usize,
-    input_ended: bool,
+    has_input_ended: bool,
     writer: &'io mut dyn Write,
     error_writer: Option<&'io mut dyn Write>,
     output: Vec<u8>,
     /// How many more bytes may be written.
     allowance: u64,
-    terminal: bool,
+    is_terminal: bool,
 }
 
 impl<'io> Console<'io> {
@@ -35,12 +36,12 @@ impl<'io> Console<'io> {
             reader,
             input: Vec::new(),
             consumed: 0,
-            input_ended: false,
+            has_input_ended: false,
             writer,
             error_writer: None,
             output: Vec::new(),
             allowance: u64::MAX,
-            terminal: false,
+            is_terminal: false,
         }
     }
 
@@ -50,12 +51,12 @@ impl<'io> Console<'io> {
     }
 
     /// Says that a person is watching, so that output appears at once.
-    pub fn set_terminal(&mut self, terminal: bool) {
-        self.terminal = terminal;
+    pub fn set_terminal(&mut self, is_terminal: bool) {
+        self.is_terminal = is_terminal;
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.terminal
+        self.is_terminal
     }
 
     pub(crate) fn limit_output(&mut self, bytes: u64) {
@@ -66,7 +67,7 @@ impl<'io> Console<'io> {
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
         self.spend(bytes)?;
         self.output.extend_from_slice(bytes);
-        if self.terminal || self.output.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
+        if self.is_terminal || self.output.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
     }
 
     pub fn write_error(&mut self, bytes: &[u8]) -> Result<(), Fault> {
@@ -92,7 +93,7 @@ impl<'io> Console<'io> {
 
     #[inline]
     pub fn peek_at(&mut self, ahead: usize) -> Result<Option<u8>, Fault> {
-        while self.consumed + ahead >= self.input.len() && !self.input_ended {
+        while self.consumed + ahead >= self.input.len() && !self.has_input_ended {
             self.refill()?;
         }
         Ok(self.input.get(self.consumed + ahead).copied())
@@ -157,7 +158,7 @@ impl<'io> Console<'io> {
         let result = self.reader.read(&mut chunk);
         self.input.extend_from_slice(&chunk[..*result.as_ref().unwrap_or(&0)]);
         match result {
-            Ok(count) => self.input_ended = count == 0,
+            Ok(count) => self.has_input_ended = count == 0,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(Fault::message(format!("cannot read the input: {error}"))),
         }

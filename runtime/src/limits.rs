@@ -11,6 +11,9 @@ use crate::Fault;
 /// The depth of calls at which an interpreter gives up. Native code has a stack limit instead.
 pub const MAXIMUM_CALL_DEPTH: usize = 1_500_000;
 
+/// The timer's thread only waits.
+const TIMER_STACK: usize = 64 << 10;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub time: Option<Duration>,
@@ -44,7 +47,7 @@ impl Timer {
                 flag.store(true, Ordering::Relaxed);
             }
         };
-        match thread::Builder::new().stack_size(64 << 10).spawn(wait) {
+        match thread::Builder::new().stack_size(TIMER_STACK).spawn(wait) {
             Ok(_) => Ok(Timer { expired, watcher: Some(watcher) }),
             Err(error) => Err(Fault::message(format!("cannot keep the time limit: {error}"))),
         }

@@ -15,15 +15,16 @@ use crate::{Fault, Type, Value, from_real, to_real};
 pub const FIRST_ADDRESS: u64 = 64 << 10;
 
 /// The largest region. Function addresses lie above it.
-pub const MAXIMUM_SIZE: u64 = 3 << 30;
+const MAXIMUM_SIZE: u64 = 3 << 30;
 
 /// How far a guarded region reserves address space on either side of address 0: beyond the
 /// reach of a signed 32-bit index, times 8, plus a displacement.
 pub const GUARD: u64 = 20 << 30;
 
 /// The stack has one part in this many of what the static variables leave.
-pub const STACK_SHARE: u64 = 4;
+const STACK_SHARE: u64 = 4;
 
+/// Where address space is short, the engine is left this much, or as much as the program has.
 const HEADROOM: u64 = 512 << 20;
 
 /// A multiple of every host's page size.
@@ -41,14 +42,13 @@ impl Memory {
     /// A zeroed region of `limit` bytes, or fewer if the host refuses that many.
     pub(crate) fn new(static_end: u64, limit: u64) -> Result<Memory, Fault> {
         let least = static_end.next_multiple_of(PAGE) + 2 * PAGE;
-        let mut size = (FIRST_ADDRESS + limit.min(MAXIMUM_SIZE)).next_multiple_of(PAGE);
+        let mut size = size_for(limit);
         while size >= least {
-            // Where address space is short, the engine must be left some too.
             let leaves_room = || size / 2 < least || map(0, size + size.min(HEADROOM)).is_some();
             let unguarded = || leaves_room().then(|| map(0, size)).flatten();
             if let Some((allocation, origin)) = map(GUARD, size).or_else(unguarded) {
-                let stack_size = ((size - static_end) / STACK_SHARE).next_multiple_of(PAGE);
-                return Ok(Memory { allocation, origin, size, stack_limit: size - stack_size });
+                let stack_limit = stack_limit_for(static_end, size);
+                return Ok(Memory { allocation, origin, size, stack_limit });
             }
             size = (size / 2).next_multiple_of(PAGE);
         }
@@ -160,6 +160,16 @@ impl Memory {
         // SAFETY: as in `valid`; they are writable too, and `&mut self` makes this the only view.
         unsafe { std::slice::from_raw_parts_mut(start, (self.size - FIRST_ADDRESS) as usize) }
     }
+}
+
+/// The end of a region that has `limit` valid bytes.
+pub fn size_for(limit: u64) -> u64 {
+    (FIRST_ADDRESS + limit.min(MAXIMUM_SIZE)).next_multiple_of(PAGE)
+}
+
+/// Where the heap ends and the stack may reach, in a region that ends at `size`.
+pub fn stack_limit_for(static_end: u64, size: u64) -> u64 {
+    size - ((size - static_end) / STACK_SHARE).next_multiple_of(PAGE)
 }
 
 /// The bytes that stand for `value` in memory: the first `ty.size()` of these.

@@ -14,7 +14,7 @@ const REALS: [Type; 2] = [Type::F32, Type::F64];
 const ARRAY_SIZE: u32 = 256;
 const FUNCTIONS: usize = 4;
 
-pub const EDGE_INTEGERS: [i64; 22] = {
+const EDGE_INTEGERS: [i64; 22] = {
     let (low, high) = (i32::MIN as i64, i32::MAX as i64);
     [
         0,
@@ -41,7 +41,7 @@ pub const EDGE_INTEGERS: [i64; 22] = {
         i64::MAX,
     ]
 };
-pub const EDGE_REALS: [f64; 12] =
+const EDGE_REALS: [f64; 12] =
     [0.0, -0.0, 1.0, -1.5, 0.1, 2.5, 3e9, -1e19, 1e19, 1e300, f64::INFINITY, f64::NAN];
 
 struct Writer {
@@ -436,7 +436,7 @@ impl Writer {
 }
 
 /// Whether the verifier lets an operator give this type.
-pub fn suits(operator: BinaryOperator, ty: Type) -> bool {
+fn suits(operator: BinaryOperator, ty: Type) -> bool {
     use BinaryOperator::*;
     match operator {
         Add | Subtract | Multiply | Divide => true,

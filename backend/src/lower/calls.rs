@@ -3,28 +3,35 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
-    self, AbiParam, ExtFuncData, FuncRef, Inst, InstBuilder, MemFlagsData, StackSlotData,
-    StackSlotKind, Value,
+    self, AbiParam, ExtFuncData, FuncRef, Inst, InstBuilder, MemFlagsData, Value,
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 use tercet_ir::{
-    Call, Callee, FunctionId, Operand, Place, Signature, Type, Variable, function_address,
+    Call, Callee, FunctionId, Instruction, Operand, Place, Signature, Type, Variable,
+    function_address,
 };
 use tercet_runtime::Routine;
 use tercet_runtime::library::basic;
 
-use super::Lowering;
 use super::memory::{LONGEST_INLINE, Location};
 use super::values::{Typed, register_type};
+use super::{Lowering, WORD};
 use crate::plan::{Plan, Unit, UnitKind};
 use crate::symbol::{Helper, Symbol, TableEntry};
 
 type Values = SmallVec<[Value; 8]>;
 
+/// Whether it calls the program's own code, and not the library.
+pub fn calls_function(instruction: &Instruction) -> bool {
+    let Instruction::Call { call, .. } = instruction else { return false };
+    !matches!(call.callee, Callee::Routine(_))
+}
+
 pub fn unit_signature(plan: &Plan<'_>, unit: Unit, isa: &dyn TargetIsa) -> ir::Signature {
     match unit.kind {
+        // See `parts` for what these are.
         UnitKind::Part(_) => signature([I32, I64, I64], Some(I64), isa),
         _ => function_signature(&plan.program.functions[unit.function].signature(), isa),
     }
@@ -57,7 +64,7 @@ impl Lowering<'_> {
             Callee::Function(function) => {
                 let signature = self.plan.program.functions[function].signature();
                 let arguments = self.arguments(&call.arguments, &signature);
-                let callee = self.callee(Symbol::Unit(self.plan.unit_of[function]), 0);
+                let callee = self.unit_callee(self.plan.unit_of[function]);
                 let call = self.ins().call(callee, &arguments);
                 self.result_of(call, signature.result)
             }
@@ -148,14 +155,12 @@ impl Lowering<'_> {
 
     /// Calls a routine with arguments of 64 bits each, and gives the bits of its result.
     pub(super) fn call_library(&mut self, routine: &'static Routine, arguments: &[Value]) -> Value {
-        let slot = *self.arguments.get_or_insert_with(|| {
-            let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
-            self.builder.create_sized_stack_slot(slot)
-        });
+        let slot = self.arguments.unwrap_or_else(|| self.stack_slot(WORD));
+        self.arguments = Some(slot);
         let size = &mut self.builder.func.sized_stack_slots[slot].size;
-        *size = (*size).max(arguments.len() as u32 * 8);
+        *size = (*size).max(arguments.len() as u32 * WORD);
         let list = self.ins().stack_addr(I64, slot, 0);
-        for (offset, &argument) in (0..).step_by(8).zip(arguments) {
+        for (offset, &argument) in (0..).step_by(WORD as usize).zip(arguments) {
             self.store(Type::I64, Location::trusted(list, offset), argument);
         }
         let routine = self.address_of(Symbol::Routine(routine));
@@ -168,25 +173,27 @@ impl Lowering<'_> {
         let site = self.word(self.site().0 as i64);
         let mut arguments = Values::from_slice(&[site, self.ins().get_frame_pointer(I64)]);
         arguments.extend_from_slice(details);
-        let callee = self.callee(Symbol::Helper(helper), arguments.len());
+        let result = (helper == Helper::Library).then_some(I64);
+        let callee = self.callee(Symbol::Helper(helper), |this| {
+            signature(arguments.iter().map(|_| I64), result, this.isa)
+        });
         self.ins().call(callee, &arguments)
     }
 
-    /// Declares a unit, or a helper that takes `words` arguments.
-    pub(super) fn callee(&mut self, symbol: Symbol, words: usize) -> FuncRef {
+    pub(super) fn unit_callee(&mut self, unit: usize) -> FuncRef {
+        self.callee(Symbol::Unit(unit), |this| {
+            unit_signature(this.plan, this.plan.units[unit], this.isa)
+        })
+    }
+
+    /// Declares a function, the first time that it is called.
+    fn callee(&mut self, symbol: Symbol, signature: impl Fn(&Self) -> ir::Signature) -> FuncRef {
         if let Some(&callee) = self.callees.get(&symbol) {
             return callee;
         }
-        let native = match symbol {
-            Symbol::Unit(unit) => unit_signature(self.plan, self.plan.units[unit], self.isa),
-            _ => {
-                let result = (symbol == Symbol::Helper(Helper::Library)).then_some(I64);
-                signature(std::iter::repeat_n(I64, words), result, self.isa)
-            }
-        };
         let data = ExtFuncData {
             name: self.import(symbol),
-            signature: self.builder.import_signature(native),
+            signature: self.builder.import_signature(signature(self)),
             colocated: matches!(symbol, Symbol::Unit(_)),
             patchable: false,
         };

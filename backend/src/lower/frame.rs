@@ -10,8 +10,8 @@ use tercet_ir::{Operand, Type};
 use tercet_runtime::library::basic::CLEAR;
 
 use super::Lowering;
+use super::calls::calls_function;
 use super::memory::{LONGEST_INLINE, Location};
-use super::variables::calls_function;
 use crate::plan::UnitKind;
 use crate::symbol::{Helper, Symbol};
 

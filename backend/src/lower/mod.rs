@@ -17,8 +17,8 @@ mod variables;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    self, Block, ExternalName, FuncRef, GlobalValue, GlobalValueData, InstBuilder, SourceLoc,
-    StackSlot, UserFuncName, Value,
+    self, Block, ExternalName, FuncRef, GlobalValue, GlobalValueData, Inst, InstBuilder, SourceLoc,
+    StackSlot, StackSlotData, StackSlotKind, UserFuncName, Value,
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
@@ -32,6 +32,9 @@ use variables::Storage;
 
 /// The symbols that a unit refers to, by name.
 pub type Imports = FxHashMap<Vec<u8>, Symbol>;
+
+/// The bytes of an address, of an argument to the library, and of a lasting variable.
+const WORD: u32 = 8;
 
 /// Fills `target`, which must be empty, with the plan's unit number `index`.
 pub fn lower(
@@ -76,6 +79,12 @@ pub fn lower(
     lowering.imports
 }
 
+/// The index of the quad that an instruction was written for.
+pub fn quad_of(code: &ir::Function, inst: Inst) -> Option<usize> {
+    let location = code.srcloc(inst);
+    (!location.is_default()).then(|| location.bits() as usize)
+}
+
 struct Lowering<'a> {
     plan: &'a Plan<'a>,
     unit: Unit,
@@ -105,6 +114,7 @@ struct Lowering<'a> {
     arguments: Option<StackSlot>,
     /// How many stores that may fault have been written.
     stores: usize,
+    /// The symbols that have been declared, as data and as functions.
     data: FxHashMap<Symbol, GlobalValue>,
     callees: FxHashMap<Symbol, FuncRef>,
     imports: Imports,
@@ -198,6 +208,12 @@ impl<'a> Lowering<'a> {
 
     fn word(&mut self, value: i64) -> Value {
         self.ins().iconst(I64, value)
+    }
+
+    /// Room on the processor's stack.
+    fn stack_slot(&mut self, size: u32) -> StackSlot {
+        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, size, WORD.ilog2() as u8);
+        self.builder.create_sized_stack_slot(slot)
     }
 
     fn type_of(&self, variable: Variable) -> Type {

@@ -5,22 +5,18 @@
 //! where to go on: a part's number in the high half of a word, and an entry in the low half.
 
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 use tercet_ir::Type;
 
-use super::Lowering;
 use super::memory::Location;
-use crate::symbol::Symbol;
-
-const WORD: u32 = 8;
+use super::{Lowering, WORD};
 
 impl Lowering<'_> {
     pub(super) fn dispatcher(&mut self, arguments: &[Value]) {
         self.prologue();
         // One more word holds the result.
         let size = (self.shape.lasting_count + 1) * WORD;
-        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, size, WORD.ilog2() as u8);
-        let slot = self.builder.create_sized_stack_slot(slot);
+        let slot = self.stack_slot(size);
         let locals = self.ins().stack_addr(I64, slot, 0);
         self.locals = Some(locals);
         self.clear_locals(locals, size);
@@ -40,7 +36,7 @@ impl Lowering<'_> {
         self.jump_through_table(part, &calls, done);
         for (unit, block) in (self.plan.unit_of[self.unit.function] + 1..).zip(calls) {
             self.enter(block);
-            let callee = self.callee(Symbol::Unit(unit), 0);
+            let callee = self.unit_callee(unit);
             let call = self.ins().call(callee, &[entry, locals, frame]);
             let next = self.builder.inst_results(call)[0];
             self.ins().jump(choose, &[next.into()]);

@@ -2,9 +2,10 @@
 
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::Variable as Register;
-use tercet_ir::{Callee, Home, Instruction, Variable};
+use tercet_ir::{Home, Variable};
 
 use super::Lowering;
+use super::calls::calls_function;
 use super::memory::Location;
 use super::values::{Typed, register_type};
 use crate::plan::UnitKind;
@@ -139,8 +140,4 @@ impl Lowering<'_> {
             None => self.locate_within(variable, 0),
         }
     }
-}
-
-pub fn calls_function(instruction: &Instruction) -> bool {
-    matches!(instruction, Instruction::Call { call, .. } if !matches!(call.callee, Callee::Routine(_)))
 }

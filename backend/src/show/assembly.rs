@@ -7,9 +7,10 @@ use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{DebugTag, Function, Inst, InstBuilder, Opcode};
 use tercet_runtime::Fault;
 
+use super::Line;
 use super::jumps::shorten_jumps;
-use super::{Line, quad_of};
 use crate::compile::{Compiler, Workspace};
+use crate::lower::quad_of;
 use crate::plan::Plan;
 use crate::symbol::Symbol;
 

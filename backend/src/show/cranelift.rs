@@ -7,6 +7,7 @@ use tercet_runtime::Fault;
 use super::Line;
 use crate::compile::{Compiler, Workspace};
 use crate::failure;
+use crate::lower::quad_of;
 use crate::plan::Plan;
 
 pub fn describe(
@@ -44,5 +45,5 @@ fn instruction(code: &Function, inst: Inst) -> Line {
     // Cranelift's own comments repeat the constants, which are a line or two above.
     let text = text.split("  ; ").next().unwrap_or_default().trim_end();
     let comment = symbol.map(|name| format!("  ; {}", name.display(None))).unwrap_or_default();
-    Line { text: format!("    {text}{comment}"), quad: super::quad_of(code, inst) }
+    Line { text: format!("    {text}{comment}"), quad: quad_of(code, inst) }
 }

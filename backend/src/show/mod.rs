@@ -6,7 +6,6 @@ mod jumps;
 
 use std::io;
 
-use cranelift_codegen::ir::{self, Inst};
 use tercet_ir::optimise::Level;
 use tercet_ir::view::{View, json};
 use tercet_ir::{Image, Program, Span};
@@ -97,18 +96,13 @@ fn shorten(text: &str) -> String {
     format!("{}{}", start.trim_end(), if characters.next().is_some() { "…" } else { "" })
 }
 
-/// That of a run with the default limits, where guard pages are to be had.
+/// That of a run with the default limits and few globals, where guard pages are to be had.
 fn usual_environment() -> Environment {
-    let size = Limits::default().memory;
+    let memory_size = memory::size_for(Limits::default().memory);
     Environment {
-        memory_size: memory::FIRST_ADDRESS + size,
-        stack_limit: size - size / memory::STACK_SHARE,
+        memory_size,
+        stack_limit: memory::stack_limit_for(memory::FIRST_ADDRESS, memory_size),
         is_guarded: true,
         is_timed: false,
     }
-}
-
-fn quad_of(code: &ir::Function, inst: Inst) -> Option<usize> {
-    let location = code.srcloc(inst);
-    (!location.is_default()).then(|| location.bits() as usize)
 }

@@ -1,5 +1,7 @@
 //! The routines that belong to no one language.
 
+use std::str::FromStr;
+
 use super::{Effect, Routine, Table};
 use crate::{Console, Fault, Machine, Stop, Type, Value};
 
@@ -7,7 +9,10 @@ pub(super) const ROUTINES: Table = &[&READ, &WRITE, &EXIT, &CLEAR, &STACK_OVERFL
 
 /// `read x`: the next integer of the input.
 pub static READ: Routine = Routine::new("read", &[], Type::I64, Effect::External, |machine, _| {
-    Ok(read_integer(&mut machine.console)?)
+    match machine.console.read_plain_integer() {
+        Some(value) => Ok(value),
+        None => Ok(read_number(&mut machine.console, "an integer of 64 bits")?),
+    }
 });
 
 /// `write x`: an integer on a line of its own.
@@ -47,31 +52,31 @@ fn write_integer(machine: &mut Machine<'_>, arguments: &[Value]) -> Result<Value
 const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
 const MINUS_SIGN: &[u8] = "−".as_bytes();
 
-/// No number is this long, and a message shows no more of a word.
-const LONGEST_WORD: usize = 64;
+/// No number is this long, not even a real that is written out.
+const LONGEST_WORD: usize = 400;
 
-fn read_integer(console: &mut Console<'_>) -> Result<Value, Fault> {
-    if let Some(value) = console.read_plain_integer() {
-        return Ok(value);
-    }
+/// A message shows no more characters of a word.
+const MOST_SHOWN: usize = 64;
+
+/// Reads the next word, which must be `what` a `T` is.
+pub(super) fn read_number<T: FromStr>(console: &mut Console<'_>, what: &str) -> Result<T, Fault> {
     while skip_space(console)? {}
-    let mut word = [0; LONGEST_WORD];
-    let mut length = 0;
+    let mut word = Vec::new();
     if console.read_text(MINUS_SIGN)? {
-        (word[0], length) = (b'-', 1);
+        word.push(b'-');
     }
-    while length < LONGEST_WORD && !skip_space(console)? {
+    while word.len() < LONGEST_WORD && !skip_space(console)? {
         let Some(byte) = console.read()? else { break };
-        word[length] = byte;
-        length += 1;
+        word.push(byte);
     }
-    let word = String::from_utf8_lossy(&word[..length]);
-    match word.parse() {
-        Ok(value) if length < LONGEST_WORD => Ok(value),
+    let text = String::from_utf8_lossy(&word);
+    match text.parse() {
+        Ok(number) if word.len() < LONGEST_WORD => Ok(number),
         _ if word.is_empty() => Err(Fault::InputExhausted),
         _ => {
-            let (shown, more) = (word.escape_debug(), if length < LONGEST_WORD { "" } else { "…" });
-            Err(Fault::message(format!("the input `{shown}{more}` is not an integer of 64 bits")))
+            let shown: String = text.chars().take(MOST_SHOWN).collect();
+            let more = if shown.len() < text.len() { "…" } else { "" };
+            Err(Fault::message(format!("the input `{}{more}` is not {what}", shown.escape_debug())))
         }
     }
 }

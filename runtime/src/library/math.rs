@@ -8,12 +8,14 @@ macro_rules! routines {
         unary { $($unary:ident $unary_name:literal $of_one:path;)* }
         binary { $($binary:ident $binary_name:literal $of_two:path;)* }
     ) => {
-        $(pub static $unary: Routine = Routine::new($unary_name, &[Type::F64], Type::F64, Effect::Pure, |_, arguments| {
-            Ok(from_real($of_one(to_real(arguments[0]))))
-        });)*
-        $(pub static $binary: Routine = Routine::new($binary_name, &[Type::F64; 2], Type::F64, Effect::Pure, |_, arguments| {
-            Ok(from_real($of_two(to_real(arguments[0]), to_real(arguments[1]))))
-        });)*
+        $(pub static $unary: Routine =
+            Routine::new($unary_name, &[Type::F64], Type::F64, Effect::Pure, |_, arguments| {
+                Ok(from_real($of_one(to_real(arguments[0]))))
+            });)*
+        $(pub static $binary: Routine =
+            Routine::new($binary_name, &[Type::F64; 2], Type::F64, Effect::Pure, |_, arguments| {
+                Ok(from_real($of_two(to_real(arguments[0]), to_real(arguments[1]))))
+            });)*
         pub(super) const ROUTINES: Table = &[$(&$unary,)* $(&$binary,)*];
     };
 }

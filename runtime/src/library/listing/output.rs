@@ -1,5 +1,6 @@
 //! Input and output of what is not an integer on a line of its own.
 
+use crate::library::basic::read_number;
 use crate::library::{Effect, Routine, Table};
 use crate::{Fault, Machine, Stop, Type, Value, from_real, to_real};
 
@@ -60,22 +61,5 @@ fn put_character(machine: &mut Machine<'_>, code: Value) -> Result<(), Fault> {
 }
 
 fn read_real(machine: &mut Machine<'_>, _: &[Value]) -> Result<Value, Stop> {
-    /// No real needs more characters.
-    const LONGEST: usize = 400;
-    let console = &mut machine.console;
-    while console.read_if(|byte| byte.is_ascii_whitespace())?.is_some() {}
-    let mut word = String::new();
-    while word.len() < LONGEST
-        && let Some(byte) = console.read_if(|byte| !byte.is_ascii_whitespace())?
-    {
-        word.push(byte.into());
-    }
-    match word.parse() {
-        Ok(real) => Ok(from_real(real)),
-        Err(_) if word.is_empty() => Err(Fault::InputExhausted.into()),
-        Err(_) => {
-            Err(Fault::message(format!("the input `{}` is not a number", word.escape_debug()))
-                .into())
-        }
-    }
+    Ok(from_real(read_number(&mut machine.console, "a number")?))
 }
