@@ -11,6 +11,9 @@ fn each_mistake_has_its_place_and_its_words() {
         ("1: x = 1\n2: goto 7", "2:4: there is no line 7 to jump to"),
         ("1: x = 1\n1: x = 2", "2:1: line 1 is defined twice"),
         ("x = 1\ny = a + b * c", "2:1: this line is not understood"),
+        ("1: if a < b goto\n2: halt", "1:4: this line is not understood"),
+        ("1: if a < b goto 2 else goto\n2: halt", "1:4: this line is not understood"),
+        ("f(1)\nx = 1", "1:1: there is no function `f`"),
         ("x = 1\n42", "2:1: this line is not understood"),
         ("x = 1\nhlat", "2:1: this line is not understood"),
         ("t1 = 1\nprintt1", "2:1: this line is not understood"),
@@ -63,6 +66,11 @@ fn a_guess_is_a_warning() {
     ] {
         assert_eq!(compile("guess.tac", listing).warnings()[0].text(), warning);
     }
+}
+
+#[test]
+fn holes_that_were_never_filled_are_not_labels() {
+    assert_eq!(mistakes("holes.tac", "100: if a < b goto\n101: goto").len(), 2);
 }
 
 #[test]

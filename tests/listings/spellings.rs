@@ -22,6 +22,7 @@ fn every_spelling_of_a_countdown_counts_down() {
         "read n | label a | _t1 = n = 0 | if not _t1 goto b | stop | label b | write n | n=n-1 | gotoa",
         "read n | a: t1 = 0 < n | if false t1 goto b | write n | n = n - 1 | if n >= 0 gotoa | labelb",
         "read n | a: if n <> 0 then goto b else goto c | b: write n | n = n - 1 | jmp a | c: nop",
+        "read n | a: write n | n = n - 1 | if n = 0 goto b | x = 1 ; gotoa | b:",
         "(7) read n | (8) if n = 0 goto (12) | (9) write n | (10) n := n - 1 | (11) goto 8",
         "1. read n | 2. write n | 3. n = n - 1 | 4. if n > 0 goto 2",
         "read n | if n <= 0 goto 6 | write n | n = n - 1 | goto 2 | halt",
@@ -65,6 +66,7 @@ fn strings_reals_and_truths_are_operands() {
         "3",
         "1.5\n",
     );
+    prints("float x | read x | y = not x | z = not 0.0 | print x, y, z", "−0.5", "-0.5 0 1\n");
 }
 
 #[test]
@@ -91,6 +93,8 @@ fn every_way_to_pass_arguments_passes_them_in_order() {
         "function f(a, b) | t1 = a - b | return t1 | end f | param 9 | param 2 | x = call f, 2 | print x",
         "push 9 | push 2 | call f | pop x | print x | halt | f: pop b | pop a | t1 = a - b | return t1",
         "func begin f | pop b | pop a | r = a - b | push r | return | func end | func begin main | push 9 | push 2 | call f, 2 | pop x | param x | call print, 1 | func end",
+        "proc f(a, b) | t1 = a - b | print t1 | endproc | f(9, 2)",
+        "f: pop b | pop a | t1 = a - b | return t1 | end | push 9 | push 2 | x = call f | print x",
         "proc f(a, b) | t1 = a - b | return t1 | endproc | x = f(9, 2) | print x",
         "function f(a, b) | t1 = a - b | return t1 | end | x = 9 | param x | x = 3 | param x | param 1 | x = call f, 2 | param x | x = call f, 2 | print x",
         "function f: | a = param 1; | b = param 2; | f = a - b; | return; | end f; | param 2 = 2; | param 1 = 9; | call f; | print f;",
@@ -98,6 +102,17 @@ fn every_way_to_pass_arguments_passes_them_in_order() {
     ] {
         prints(listing, "", "7\n");
     }
+}
+
+#[test]
+fn a_listing_of_labelled_functions_starts_at_main() {
+    let functions = "_g: | BeginFunc 0; | Return 5; | EndFunc; | _f: | BeginFunc 4; | _t0 = 7; | Return _t0; | EndFunc;";
+    prints(
+        &format!("{functions} | main: | BeginFunc 4; | x = LCall _f; | print x; | EndFunc;"),
+        "",
+        "7\n",
+    );
+    prints("x = 7 | main: print x", "", "7\n");
 }
 
 #[test]
@@ -109,6 +124,7 @@ fn each_call_has_its_own_locals() {
 #[test]
 fn ctd_has_real_operators_and_characters() {
     prints("write 1; | print 2;", "", "12\n");
+    prints("*p = 65; | x = *p; | printc x;", "", "A\n");
     let listing = "$t0 = (float) 7; | $t1 = $t0 /r 2; | $t2 = 1 +r $t1; | print $t2; | write 1; | writec 241; | printc 33; | * p = 4; | $t3 = * p; | print $t3; | error; | halt;";
     prints(listing, "", "4.5\n1ñ!\n4\nthe program has reported an error");
 }

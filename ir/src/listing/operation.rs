@@ -178,6 +178,11 @@ impl Operation {
         matches!(self, Operation::Call | Operation::CallPointer)
     }
 
+    /// Whether it loads or stores.
+    pub fn is_access(self) -> bool {
+        matches!(self, Operation::Load | Operation::Fetch) || self.is_store()
+    }
+
     pub fn is_store(self) -> bool {
         matches!(self, Operation::Store | Operation::Put)
     }

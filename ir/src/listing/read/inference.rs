@@ -65,11 +65,9 @@ pub(super) fn infer(listing: &mut Listing, symbols: &Symbols, reader: &Reader<'_
     });
     let facts: Vec<_> = facts.collect();
     for (index, section) in listing.sections.iter_mut().enumerate() {
+        let symbol = |term: Term| symbols.find(index, term.mentioned()?);
         for statement in &mut section.code {
-            let symbol = |term: Term| match term {
-                Term::Name(name) | Term::Address(name) => symbols.find(index, name),
-                _ => None,
-            };
+            // An array's name is already its address.
             for input in &mut statement.inputs {
                 if let Term::Address(name) = *input
                     && symbol(*input).is_some_and(|symbol| facts[symbol].is_table)
@@ -77,21 +75,22 @@ pub(super) fn infer(listing: &mut Listing, symbols: &Symbols, reader: &Reader<'_
                     *input = Term::Name(name);
                 }
             }
-            match (statement.operation, statement.inputs.first()) {
-                (Operation::Return, Some(_)) => {
-                    section.header.result = type_of(value(symbols.all.len() + index))
-                }
-                (
-                    Operation::Load | Operation::Fetch | Operation::Store | Operation::Put,
-                    Some(&base),
-                ) if symbol(base).is_some_and(|symbol| reals[contents(symbol)]) => {
-                    statement.note_type(Type::F64)
-                }
-                _ => {}
+            let Some(&first) = statement.inputs.first() else { continue };
+            if statement.operation == Operation::Return {
+                section.header.result = type_of(value(result_of(symbols, index)));
+            } else if statement.operation.is_access()
+                && symbol(first).is_some_and(|symbol| reals[contents(symbol)])
+            {
+                statement.note_type(Type::F64);
             }
         }
     }
     facts
+}
+
+/// A function's result counts as one more symbol.
+fn result_of(symbols: &Symbols, section: usize) -> usize {
+    symbols.all.len() + section
 }
 
 /// Each variable, and then each function's result, has two nodes: its value and what it points to.
@@ -117,6 +116,7 @@ impl Spread {
         self.edges.extend([(one, other), (other, one)]);
     }
 
+    /// Whether each of `count` nodes comes to have it.
     fn reach(mut self, count: usize) -> Vec<bool> {
         let mut has = vec![false; count];
         if self.seeds.is_empty() {
@@ -156,8 +156,9 @@ impl Flows<'_, '_> {
         self.symbols.find(self.section, term.name()?)
     }
 
-    fn result_of(&self, section: usize) -> usize {
-        self.symbols.all.len() + section
+    /// The symbol in `name` or `&name`.
+    fn mentioned(&self, term: Term) -> Option<usize> {
+        self.symbols.find(self.section, term.mentioned()?)
     }
 
     fn statement(&mut self, statement: &Statement) {
@@ -169,9 +170,9 @@ impl Flows<'_, '_> {
             (Operation::Select, Some(result)) => {
                 inputs[1..].iter().for_each(|&input| self.copy(input, result))
             }
-            (Operation::Return, _) => {
-                inputs.iter().for_each(|&input| self.copy(input, self.result_of(self.section)))
-            }
+            (Operation::Return, _) => inputs
+                .iter()
+                .for_each(|&input| self.copy(input, result_of(self.symbols, self.section))),
             (Operation::Unary(UnaryOperator::Negate), Some(result)) => {
                 self.feed(inputs[0], value(result))
             }
@@ -184,18 +185,13 @@ impl Flows<'_, '_> {
                 self.reals.seeds.extend(
                     statement.noted_type().filter(|ty| ty.is_real()).map(|_| value(result)),
                 );
-                if let (Add | Subtract, Term::Name(name) | Term::Address(name)) =
-                    (operator, inputs[0])
-                    && let Some(base) = self.symbols.find(self.section, name)
-                {
+                if let (Add | Subtract, Some(base)) = (operator, self.mentioned(inputs[0])) {
                     self.offsets.push((value(result), value(base)));
                     self.indexed.edges.push((value(result), value(base)));
                     self.reals.join(contents(result), contents(base));
                 }
             }
-            (Operation::Load | Operation::Fetch | Operation::Store | Operation::Put, _) => {
-                self.access(statement, result)
-            }
+            (operation, _) if operation.is_access() => self.access(statement, result),
             (Operation::Call, _) => self.call(statement, result),
             _ => {}
         }
@@ -212,13 +208,13 @@ impl Flows<'_, '_> {
 
     fn copy(&mut self, term: Term, to: usize) {
         self.feed(term, value(to));
-        let (Term::Name(name) | Term::Address(name)) = term else {
-            return self.texts.seeds.extend(matches!(term, Term::Text(_)).then_some(value(to)));
-        };
-        let Some(from) = self.symbols.find(self.section, name) else { return };
+        if let Term::Text(_) = term {
+            self.texts.seeds.push(value(to));
+        }
+        let Some(from) = self.mentioned(term) else { return };
         self.indexed.edges.push((value(to), value(from)));
         self.reals.join(contents(to), contents(from));
-        if term == Term::Name(name) {
+        if let Term::Name(_) = term {
             self.texts.edges.push((value(from), value(to)));
             self.followed.edges.push((value(to), value(from)));
         } else {
@@ -227,18 +223,16 @@ impl Flows<'_, '_> {
     }
 
     fn access(&mut self, statement: &Statement, result: Option<usize>) {
-        let (Term::Name(name) | Term::Address(name)) = statement.inputs[0] else { return };
-        let Some(base) = self.symbols.find(self.section, name) else { return };
+        let Some(base) = self.mentioned(statement.inputs[0]) else { return };
         match (statement.operation, statement.inputs[0]) {
             (Operation::Load | Operation::Store, _) => self.indexed.seeds.push(value(base)),
             (_, Term::Name(_)) => self.followed.seeds.push(value(base)),
             _ => self.reals.join(contents(base), value(base)),
         }
-        match (result, statement.inputs.last()) {
-            (Some(result), _) => self.reals.edges.push((contents(base), value(result))),
-            (None, stored) => {
-                stored.into_iter().for_each(|&stored| self.feed(stored, contents(base)))
-            }
+        if let Some(result) = result {
+            self.reals.edges.push((contents(base), value(result)));
+        } else if let Some(&stored) = statement.inputs.last() {
+            self.feed(stored, contents(base));
         }
     }
 
@@ -246,22 +240,17 @@ impl Flows<'_, '_> {
         let callee = statement.targets[0];
         let Some(&section) = self.listing.functions.get(&callee) else {
             let routine = callee.name().and_then(|name| library::named(&self.reader.names[name]));
-            return self.reals.seeds.extend(
-                result
-                    .filter(|_| routine.is_some_and(|routine| routine.result.is_real()))
-                    .map(value),
-            );
+            let is_real = routine.is_some_and(|routine| routine.result.is_real());
+            return self.reals.seeds.extend(result.filter(|_| is_real).map(value));
         };
-        for (&argument, &parameter) in
-            statement.inputs.iter().zip(&self.listing.sections[section].header.parameters)
-        {
-            self.symbols
-                .find(section, parameter)
-                .into_iter()
-                .for_each(|parameter| self.copy(argument, parameter));
+        let parameters = &self.listing.sections[section].header.parameters;
+        for (&argument, &parameter) in statement.inputs.iter().zip(parameters) {
+            if let Some(parameter) = self.symbols.find(section, parameter) {
+                self.copy(argument, parameter);
+            }
         }
         if let Some(result) = result {
-            let returned = self.result_of(section);
+            let returned = result_of(self.symbols, section);
             self.reals.edges.push((value(returned), value(result)));
             self.texts.edges.push((value(returned), value(result)));
             self.reals.join(contents(returned), contents(result));

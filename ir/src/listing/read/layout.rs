@@ -89,6 +89,8 @@ fn is_result_first(tuples: &[&Tuple], reader: &mut Reader<'_>) -> bool {
     let written: FxHashSet<_> =
         tuples.iter().filter(is_output).flat_map(|tuple| &tuple.fields).collect();
     let spelling = |tuple: &Tuple| &reader.names[tuple.spelling];
+    // A constant is no result; a gap or Louden's words put it last; triples put it first; a
+    // temporary is set before it is read; then the habits of each notation; and what is printed.
     let order = vote(tuples, |tuple| tuple.clue(is_constant).map(|is_first| !is_first))
         .or_else(|| vote(tuples, |tuple| (tuple.has_gap && tuple.has_result()).then_some(false)))
         .or_else(|| vote(tuples, |tuple| LOUDEN_WORDS.contains(&spelling(tuple)).then_some(false)))

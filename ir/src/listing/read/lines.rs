@@ -1,14 +1,19 @@
 //! Parses each line by itself: its number and labels, then its statements, or else a title.
 
 use super::Reader;
+use super::advice::{NOT_UNDERSTOOD, rejection};
 use super::lexer::{Kind, Lexer, Token};
-use super::parser::{Parser, integer, span_of};
+use super::parser::{Parser, span_of};
 use super::syntax::{Item, Statement, Term};
+use super::words::is_glued_jump;
 use crate::listing::operation::Operation;
-use crate::{Diagnostic, Span, abbreviate};
+use crate::{Diagnostic, Span};
 
 /// A banner has no more lines than this.
 const MOST_TITLES: usize = 20;
+
+/// So many words of a title are looked for in the code.
+const MOST_TITLE_WORDS: usize = 20;
 
 pub(super) fn parse(text: &str, reader: &mut Reader<'_>) -> Vec<Item> {
     reader.is_typed = text.lines().any(|line| is_program_header(line, reader));
@@ -51,34 +56,34 @@ impl Lines<'_, '_> {
             }
             return;
         }
-        let (mut rest, mut before) = (tokens, None);
+        let (mut rest, mut may_be_comment) = (tokens, false);
         while !rest.is_empty() && !self.reader.is_flooded() {
-            let (piece, after) = rest
-                .split_at(rest.iter().position(|token| token.text == ";").unwrap_or(rest.len()));
-            // As in assembly, a `;` that stands apart may start a comment.
-            let may_be_comment = before.is_some_and(|(end, start)| end < start);
-            if may_be_comment
-                && piece.len() == 1
-                && self.reader.keyword(piece[0].text).is_none_or(Operation::computes)
-            {
+            let is_first = rest.len() == tokens.len();
+            let length = rest.iter().position(|token| token.text == ";").unwrap_or(rest.len());
+            let (piece, after) = rest.split_at(length);
+            if may_be_comment && self.is_idle_word(piece) {
                 return;
             }
-            match self.piece(piece, may_be_comment) {
-                Ok(()) => {}
-                Err(_) if may_be_comment && self.is_prose(piece) => return,
-                Err(unread)
-                    if before.is_none() && self.is_prose(unread) && self.take_title(tokens) =>
-                {
-                    return;
+            if let Err(unread) = self.piece(piece, may_be_comment) {
+                let is_comment = may_be_comment && self.is_prose(piece);
+                let is_title = is_first && self.is_prose(unread) && self.take_title(tokens);
+                if !is_comment && !is_title {
+                    self.has_code = true;
+                    self.reader.report(rejection(unread, self.reader));
                 }
-                Err(unread) => return self.reject(unread),
+                return;
             }
-            before = piece
-                .last()
-                .zip(after.first())
-                .map(|(last, mark)| (last.span.end, mark.span.start));
+            // As in assembly, a `;` that stands apart may start a comment.
+            let around = piece.last().zip(after.first());
+            may_be_comment = around.is_some_and(|(last, mark)| last.span.end < mark.span.start);
             rest = after.get(1..).unwrap_or_default();
         }
+    }
+
+    /// Whether `tokens` are a single one that cannot be a statement.
+    fn is_idle_word(&self, tokens: &[Token<'_>]) -> bool {
+        let [word] = tokens else { return false };
+        self.reader.keyword(word.text).is_none_or(Operation::computes) && !is_glued_jump(word.text)
     }
 
     /// Parses what lies between two `;`. If it cannot, it gives the tokens after the labels.
@@ -145,7 +150,7 @@ impl Lines<'_, '_> {
                 let term = self.reader.names.find(word).map(Term::Name);
                 term.is_some_and(|term| self.items.iter().any(|item| mentions(item, term)))
             };
-            let words: Vec<_> = line.split_whitespace().take(MOST_TITLES).collect();
+            let words: Vec<_> = line.split_whitespace().take(MOST_TITLE_WORDS).collect();
             let is_misspelt =
                 words.iter().skip(1).any(|word| is_mentioned(word.trim_end_matches([';', ','])));
             self.reader.report(if is_misspelt || !self.has_code {
@@ -156,45 +161,6 @@ impl Lines<'_, '_> {
             });
         }
     }
-
-    fn reject(&mut self, tokens: &[Token<'_>]) {
-        self.has_code = true;
-        let is_typed = self.reader.is_typed;
-        let is_huge = |token: &&Token<'_>| {
-            token.kind == Kind::Integer && integer(token.text, is_typed).is_none()
-        };
-        if let Some(number) = tokens.iter().find(is_huge) {
-            let message = format!("the number {} does not fit in 64 bits", abbreviate(number.text));
-            return self.reader.error(number.span, message);
-        }
-        let help = advice(tokens, self.reader.keyword(tokens[0].text)).map(String::from);
-        self.reader
-            .report(Diagnostic { help, ..Diagnostic::error(span_of(tokens), NOT_UNDERSTOOD) });
-    }
-}
-
-pub(super) const NOT_UNDERSTOOD: &str = "this line is not understood";
-
-fn advice(tokens: &[Token<'_>], keyword: Option<Operation>) -> Option<&'static str> {
-    Some(match keyword {
-        _ if tokens.iter().any(|token| token.text == "display") => {
-            "only with --typed does a listing of Pascal or C read back"
-        }
-        Some(Operation::Test(_)) => {
-            "a conditional jump is `if a < b goto L` or `if_false t goto L`"
-        }
-        Some(Operation::Jump) => "a jump is `goto L`, to a label or to the number of a line",
-        Some(Operation::Write | Operation::Print | Operation::Param | Operation::Return) => {
-            "an operand is a name or a constant: compute anything else into a temporary first"
-        }
-        _ if tokens[0].text == "(" => {
-            "a tuple is an operation and its fields, as in `(+, a, b, t1)`"
-        }
-        _ if tokens.iter().any(|token| matches!(token.text, "=" | ":=")) => {
-            "an assignment is `x = y`, `x = y op z`, `x = op y`, `x = y[i]` or `x[i] = y`"
-        }
-        _ => return None,
-    })
 }
 
 fn mentions(item: &Item, term: Term) -> bool {

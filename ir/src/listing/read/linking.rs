@@ -8,8 +8,8 @@ use super::lower::Lowering;
 use super::syntax::{Declaration, Kind, Listing, Section, Statement, Term};
 use crate::listing::operation::Operation;
 use crate::{
-    Diagnostic, Function, FunctionId, Global, GlobalData, Home, Label, LabelData, Name, Names,
-    Program, Relocation, Role, Span, Variable, VariableData,
+    Function, FunctionId, Global, GlobalData, Home, Label, LabelData, Name, Names, Program,
+    Relocation, Role, Span, Variable, VariableData,
 };
 
 /// What all the functions of a listing share.
@@ -20,31 +20,28 @@ pub(super) struct Linker<'r, 'a> {
     /// String literals are among them, by their text.
     pub globals: FxHashMap<Name, Global>,
     pub functions: FxHashMap<Term, FunctionId>,
+    /// If not, only `print` does, and nothing separates the values that share a line.
+    pub write_ends_line: bool,
     /// Whether it has warned that the listing needs types.
     pub has_doubted: bool,
 }
 
 pub(super) fn link(listing: Listing, reader: &mut Reader<'_>) -> Program {
-    let operations = || {
-        listing
-            .sections
-            .iter()
-            .flat_map(|section| &section.code)
-            .map(|statement| statement.operation)
-    };
-    reader.is_ctd |= operations().any(|operation| {
-        matches!(operation, Operation::WriteCharacter | Operation::PrintCharacter)
-    });
     // One that has both words must mean something different by each.
-    reader.is_ctd |= [Operation::Print, Operation::Write]
-        .iter()
-        .all(|word| operations().any(|own| own == *word));
+    let has_both = listing.has(Operation::Print) && listing.has(Operation::Write);
+    let write_ends_line = !(reader.is_ctd || has_both);
     let functions =
         listing.functions.iter().map(|(&name, &index)| (name, FunctionId::new(index))).collect();
     let empty = Program::new(Names::default(), FunctionId::new(listing.entry));
     let program = Program { has_free_variables: !reader.is_typed, ..empty };
-    let mut linker =
-        Linker { reader, program, globals: FxHashMap::default(), functions, has_doubted: false };
+    let mut linker = Linker {
+        reader,
+        program,
+        globals: FxHashMap::default(),
+        functions,
+        write_ends_line,
+        has_doubted: false,
+    };
     linker.declare_globals(listing.globals);
     // A call needs its callee's signature, so every function is declared before any has code.
     let scopes: Vec<_> =
@@ -62,27 +59,20 @@ pub(super) fn link(listing: Listing, reader: &mut Reader<'_>) -> Program {
 impl Linker<'_, '_> {
     fn declare_globals(&mut self, declarations: Vec<Declaration>) {
         let mut relocations = Vec::new();
-        for Declaration { kind, name, ty, size, initial, relocations: own, span, .. } in
-            declarations
-        {
+        for declaration in declarations {
+            let Declaration { kind, name, ty, size, initial, span, .. } = declaration;
             let role = if kind == Kind::Static { Role::Hidden } else { Role::Visible };
             self.program.has_free_variables |= kind == Kind::Free;
-            let global = self
-                .program
-                .globals
-                .push(GlobalData { initial, ..GlobalData::zeroed(name, role, ty, size, span) });
+            let data = GlobalData::zeroed(name, role, ty, size, span);
+            let global = self.program.globals.push(GlobalData { initial, ..data });
             // Two functions of a listing without types may each have an array of one name.
             if let Some(earlier) =
                 self.globals.insert(name, global).filter(|_| self.reader.is_typed)
             {
-                self.repeated(
-                    Term::Name(name),
-                    "declared",
-                    span,
-                    self.program.globals[earlier].span,
-                );
+                self.redeclared(name, span, self.program.globals[earlier].span);
             }
-            relocations.extend(own.into_iter().map(|relocation| (global, relocation)));
+            relocations
+                .extend(declaration.relocations.into_iter().map(|relocation| (global, relocation)));
         }
         for (owner, (place, name, offset)) in relocations {
             let global =
@@ -114,12 +104,7 @@ impl Linker<'_, '_> {
             let variable =
                 function.variables.push(VariableData { name, ty: local.ty, is_temporary, home });
             if let Some(earlier) = variables.insert(local.name, variable) {
-                self.repeated(
-                    Term::Name(local.name),
-                    "declared",
-                    local.span,
-                    section.locals[earlier.index()].span,
-                );
+                self.redeclared(local.name, local.span, section.locals[earlier.index()].span);
             }
         }
         let mut seen = FxHashSet::default();
@@ -154,7 +139,9 @@ impl Linker<'_, '_> {
         for statement in code.iter().chain(&end) {
             let Some(label) = statement.placed() else { continue };
             if let Some(earlier) = spans.insert(label, statement.span) {
-                self.repeated(label, "defined", statement.span, earlier);
+                let kind = if label.name().is_some() { "the label " } else { "" };
+                let subject = format!("{kind}{}", self.reader.quote(label));
+                self.reader.repeated(&subject, "defined", statement.span, earlier);
             } else if wanted.contains(&label)
                 || (label.name().is_some() && self.functions.get(&label) != Some(&id))
             {
@@ -165,11 +152,8 @@ impl Linker<'_, '_> {
         (labels, end)
     }
 
-    fn repeated(&mut self, term: Term, verb: &str, span: Span, earlier: Span) {
-        let kind = if verb == "defined" && term.name().is_some() { "the label " } else { "" };
-        let error =
-            Diagnostic::error(span, format!("{kind}{} is {verb} twice", self.reader.quote(term)));
-        self.reader.report(error.with_related(earlier, format!("it was first {verb} here")));
+    fn redeclared(&mut self, name: Name, span: Span, earlier: Span) {
+        self.reader.repeated(&self.reader.quote(Term::Name(name)), "declared", span, earlier);
     }
 
     pub fn undeclared(&mut self, name: Name, span: Span) {

@@ -3,6 +3,7 @@
 //! Each line is parsed by itself. What one line leaves open is then settled from the whole file,
 //! a question at a time, until every function is a list of statements with declared names.
 
+mod advice;
 mod calls;
 mod declaration;
 mod inference;
@@ -17,6 +18,7 @@ mod sections;
 mod statement;
 mod storage;
 mod syntax;
+mod triples;
 mod tuple;
 mod words;
 
@@ -53,11 +55,8 @@ pub fn recognises(text: &str) -> bool {
     let items = lines::parse(text, &mut reader);
     let is_telling = |item: &Item| match item {
         Item::Code(statement) => {
-            !statement.targets.is_empty()
-                || statement
-                    .result
-                    .and_then(Term::name)
-                    .is_some_and(|name| reader.is_temporary(name))
+            let result = statement.result.and_then(Term::name);
+            !statement.targets.is_empty() || result.is_some_and(|name| reader.is_temporary(name))
         }
         item => matches!(item, Item::Tuple(_)),
     };
@@ -109,6 +108,8 @@ impl<'a> Reader<'a> {
         self.so_far()?;
         calls::bind(&mut listing, self);
         self.so_far()?;
+        self.is_ctd |=
+            listing.has(Operation::WriteCharacter) || listing.has(Operation::PrintCharacter);
         if !self.is_typed {
             storage::declare(&mut listing, self);
         }
@@ -132,6 +133,11 @@ impl<'a> Reader<'a> {
 
     fn error(&mut self, span: Span, message: impl Into<String>) {
         self.report(Diagnostic::error(span, message));
+    }
+
+    fn repeated(&mut self, subject: &str, verb: &str, span: Span, earlier: Span) {
+        let error = Diagnostic::error(span, format!("{subject} is {verb} twice"));
+        self.report(error.with_related(earlier, format!("it was first {verb} here")));
     }
 
     fn is_flooded(&self) -> bool {
@@ -163,6 +169,11 @@ impl<'a> Reader<'a> {
     /// The type of a variable of the program that the listing translates.
     fn known_type(&self, name: Name) -> Option<Type> {
         self.options.variables?.get(&self.names[name]).copied()
+    }
+
+    /// Whether the listing translates a known program, which has no variable of this name.
+    fn is_foreign(&self, name: Name) -> bool {
+        self.options.variables.is_some() && self.known_type(name).is_none()
     }
 
     /// Whether a name is spelt as a temporary.

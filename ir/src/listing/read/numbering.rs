@@ -46,13 +46,22 @@ fn first_number(code: &[&Statement], reader: &Reader<'_>) -> Option<u32> {
     let matters = terms.any(|term| matches!(term, Term::Position(_)));
     let [from_zero, from_one] = [0, 1].map(|first| oddities(code, first, reader));
     // If both are impossible, the usual count serves to say which line is missing.
-    (from_zero != from_one || from_zero[0] > 0 || !matters)
+    (from_zero != from_one || from_zero.impossible > 0 || !matters)
         .then_some(u32::from(from_one <= from_zero))
 }
 
-/// What is odd if the count starts at `first`, from the worst kind to the mildest: references to
-/// nothing, lines that nothing reaches, jumps into the middle of a computation or to the next line.
-fn oddities(code: &[&Statement], first: u32, reader: &Reader<'_>) -> [usize; 3] {
+/// What is odd about a count, from the worst kind to the mildest.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Oddities {
+    /// References to nothing.
+    impossible: usize,
+    /// Lines that nothing reaches.
+    unreachable: usize,
+    /// Jumps into the middle of a computation, to their own line, or on a condition to the next.
+    pointless: usize,
+}
+
+fn oddities(code: &[&Statement], first: u32, reader: &Reader<'_>) -> Oddities {
     let index_of = |term: &Term| Some(term.line()?.checked_sub(first)? as usize);
     let mut is_target = vec![false; code.len() + 1];
     let (mut impossible, mut pointless) = (0, 0);
@@ -84,5 +93,5 @@ fn oddities(code: &[&Statement], first: u32, reader: &Reader<'_>) -> [usize; 3] 
             .is_some_and(|result| pair[1].inputs.contains(&result));
         pointless += usize::from(is_entered && is_fed && pair[0].operation.computes());
     }
-    [impossible, unreachable, pointless]
+    Oddities { impossible, unreachable, pointless }
 }

@@ -1,40 +1,28 @@
-//! Divides a listing into its functions, and turns their triples into ordinary statements.
+//! Divides a listing into its functions.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
-use super::syntax::{Header, Item, Kind, Listing, Section, Statement, Term};
+use super::syntax::{Declaration, Header, Item, Kind, Listing, Section, Statement, Term};
+use super::triples;
 use crate::listing::operation::Operation;
-use crate::{Diagnostic, Name, Span, Type};
-
-/// An order may not multiply the fields of its triples by more than this, on average.
-const MOST_FIELDS_PER_STEP: usize = 64;
+use crate::{Name, Span, Type};
 
 pub(super) fn split(items: Vec<Item>, reader: &mut Reader<'_>) -> Listing {
-    let listing = Listing {
-        globals: Vec::new(),
-        sections: Vec::new(),
-        entry: 0,
-        functions: FxHashMap::default(),
-    };
-    let mut splitter =
-        Splitter { reader, listing, open: None, top: None, orders: FxHashMap::default() };
+    let (listing, orders) = Default::default();
+    let mut splitter = Splitter { reader, listing, open: None, top: None, orders };
     items.into_iter().for_each(|item| splitter.add(item));
     // Other dialects end a function with the next header.
     if let Some(open) = splitter.open.filter(|_| splitter.reader.is_ctd) {
-        splitter
-            .reader
-            .error(splitter.listing.sections[open].header.span, "this function has no `end`");
+        let span = splitter.listing.sections[open].header.span;
+        splitter.reader.error(span, "this function has no `end`");
     }
     for (index, section) in splitter.listing.sections.iter_mut().enumerate() {
-        name_triples(&mut section.code, splitter.reader);
-        if let Some((order, span)) = splitter.orders.get(&index) {
-            section.code = follow_order(&section.code, order, *span, splitter.reader);
-        }
-        join_stores(&mut section.code, splitter.reader);
+        triples::settle(&mut section.code, splitter.orders.get(&index), splitter.reader);
     }
     splitter.choose_entry();
     splitter.cut_out_subroutines();
+    splitter.start_at_label_main();
     splitter.listing
 }
 
@@ -45,6 +33,7 @@ struct Splitter<'r, 'a> {
     open: Option<usize>,
     /// The section that holds the code outside all functions.
     top: Option<usize>,
+    /// The order of each section that has indirect triples.
     orders: FxHashMap<usize, (Vec<u32>, Span)>,
 }
 
@@ -54,27 +43,10 @@ impl Splitter<'_, '_> {
             Item::Code(statement) => self.current(statement.span).code.push(statement),
             Item::Header(header) => self.open = Some(self.define(Term::Name(header.name), *header)),
             Item::End(name, span) => self.end(name, span),
-            Item::Declarations(declarations) => {
-                for declaration in declarations {
-                    let span = declaration.span;
-                    match declaration.kind {
-                        Kind::Hint => self.listing.globals.push(declaration),
-                        _ if !self.reader.is_typed => {
-                            return self.reader.error(span, "a listing that declares its variables needs a header such as `program main(): void`");
-                        }
-                        Kind::Free | Kind::Global | Kind::Static => {
-                            self.listing.globals.push(declaration)
-                        }
-                        Kind::Local | Kind::Temporary => {
-                            self.current(span).locals.push(declaration)
-                        }
-                    }
-                }
-            }
+            Item::Declarations(declarations) => self.declare(declarations),
             Item::Frame(size) => self.current(Span::default()).frame_size = size,
             Item::Order(order, span) => {
-                self.current(span);
-                let section = self.open.or(self.top).unwrap_or(0);
+                let section = self.current_index(span);
                 self.orders.entry(section).or_insert((Vec::new(), span)).0.extend(order);
             }
             Item::Tuple(_) | Item::Word(..) => {
@@ -83,12 +55,34 @@ impl Splitter<'_, '_> {
         }
     }
 
-    fn current(&mut self, span: Span) -> &mut Section {
-        if self.open.or(self.top).is_none() {
-            let header = plain_header(self.reader.names.intern("main"), span);
-            self.top = Some(self.push(header));
+    fn declare(&mut self, declarations: Vec<Declaration>) {
+        for declaration in declarations {
+            match declaration.kind {
+                kind if kind != Kind::Hint && !self.reader.is_typed => {
+                    let why = "a listing that declares its variables needs a header such as \
+                        `program main(): void`";
+                    return self.reader.error(declaration.span, why);
+                }
+                Kind::Local | Kind::Temporary => {
+                    self.current(declaration.span).locals.push(declaration)
+                }
+                _ => self.listing.globals.push(declaration),
+            }
         }
-        &mut self.listing.sections[self.open.or(self.top).unwrap_or(0)]
+    }
+
+    fn current(&mut self, span: Span) -> &mut Section {
+        let index = self.current_index(span);
+        &mut self.listing.sections[index]
+    }
+
+    /// The open function, or else the code outside functions, which begins at `span` if it is new.
+    fn current_index(&mut self, span: Span) -> usize {
+        self.open.or(self.top).unwrap_or_else(|| {
+            let header = plain_header(self.reader.names.intern("main"), span);
+            let top = self.push(header);
+            *self.top.insert(top)
+        })
     }
 
     fn push(&mut self, header: Header) -> usize {
@@ -104,14 +98,9 @@ impl Splitter<'_, '_> {
     fn define(&mut self, name: Term, header: Header) -> usize {
         let (span, index) = (header.span, self.push(header));
         if let Some(earlier) = self.listing.functions.insert(name, index) {
-            let error = Diagnostic::error(
-                span,
-                format!("the function {} is defined twice", self.reader.quote(name)),
-            );
-            self.reader.report(error.with_related(
-                self.listing.sections[earlier].header.span,
-                "it was first defined here",
-            ));
+            let (subject, earlier) =
+                (self.reader.quote(name), self.listing.sections[earlier].header.span);
+            self.reader.repeated(&format!("the function {subject}"), "defined", span, earlier);
         }
         index
     }
@@ -119,12 +108,8 @@ impl Splitter<'_, '_> {
     /// Outside a function, `end` ends the program, or the subroutine that a label began.
     fn end(&mut self, name: Option<Name>, span: Span) {
         let Some(open) = self.open.take() else {
-            return self.current(span).code.push(Statement::new(
-                Operation::Return,
-                &[],
-                None,
-                span,
-            ));
+            let end = Statement::new(Operation::Return, &[], None, span);
+            return self.current(span).code.push(end);
         };
         let own = self.listing.sections[open].header.name;
         if name.is_some_and(|name| name != own) {
@@ -173,20 +158,17 @@ impl Splitter<'_, '_> {
             .filter_map(|(index, statement)| Some((statement.placed()?, index)));
         let positions: FxHashMap<Term, usize> = labels.collect();
         let (mut section, mut furthest) = (top, 0);
-        for (index, statement) in code.into_iter().enumerate() {
+        let mut statements = code.into_iter().enumerate().peekable();
+        while let Some((index, statement)) = statements.next() {
             if let Some(label) = statement.placed().filter(|label| called.contains(label)) {
-                let name = label.name().unwrap_or_else(|| {
-                    self.reader.names.intern(&format!("line{}", label.line().unwrap_or(0)))
-                });
-                (section, furthest) =
-                    (self.define(label, plain_header(name, statement.span)), index);
+                let header = plain_header(self.name_of_subroutine(label), statement.span);
+                (section, furthest) = (self.define(label, header), index);
             }
-            furthest = statement
-                .jumps()
-                .iter()
-                .filter_map(|target| positions.get(target))
-                .fold(furthest, |far, &at| far.max(at));
-            let is_last = !statement.operation.falls_through() && furthest <= index;
+            let targets = statement.jumps().iter().filter_map(|target| positions.get(target));
+            furthest = targets.fold(furthest, |far, &at| far.max(at));
+            // An `end` after the last `return` is the subroutine's too.
+            let has_end = statements.peek().is_some_and(|(_, next)| is_bare_return(next));
+            let is_last = !statement.operation.falls_through() && furthest <= index && !has_end;
             self.listing.sections[section].code.push(statement);
             section = if is_last { top } else { section };
         }
@@ -194,102 +176,34 @@ impl Splitter<'_, '_> {
             self.listing.functions.entry(Term::Name(main)).or_insert(self.listing.entry);
         }
     }
+
+    fn name_of_subroutine(&mut self, label: Term) -> Name {
+        let line = label.line().unwrap_or(0);
+        label.name().unwrap_or_else(|| self.reader.names.intern(&format!("line{line}")))
+    }
+
+    /// If the code begins with another label and nothing leads to its `main:`, it starts there.
+    /// What stands above is a subroutine that nothing calls.
+    fn start_at_label_main(&mut self) {
+        let main = Term::Name(self.reader.names.intern("main"));
+        let Some(top) = self.top else { return };
+        let code = &mut self.listing.sections[top].code;
+        let Some(start) = code.iter().position(|statement| statement.placed() == Some(main)) else {
+            return;
+        };
+        let begins_with_label = code[0].placed().and_then(Term::name).is_some();
+        let is_reached = code[..start].last().is_none_or(|above| above.operation.falls_through())
+            || code.iter().any(|statement| statement.jumps().contains(&main));
+        if begins_with_label && !is_reached {
+            code.insert(0, Statement::new(Operation::Jump, &[], None, code[start].span).to(main));
+        }
+    }
+}
+
+fn is_bare_return(statement: &Statement) -> bool {
+    statement.operation == Operation::Return && statement.inputs.is_empty()
 }
 
 fn plain_header(name: Name, span: Span) -> Header {
     Header { name, parameters: Vec::new(), result: Type::Void, is_program: false, span }
-}
-
-/// Gives each triple's value a name. A call has a value only if something asks for it.
-fn name_triples(code: &mut [Statement], reader: &mut Reader<'_>) {
-    let inputs = code.iter().flat_map(|statement| statement.inputs.iter().chain(&statement.result));
-    let wanted: FxHashSet<Term> =
-        inputs.copied().filter(|term| matches!(term, Term::Position(_))).collect();
-    let (mut names, mut line) = (FxHashMap::default(), None);
-    for statement in code.iter_mut() {
-        if let Some(label) = statement.placed() {
-            line = label.line().map(Term::Position).or(line);
-            continue;
-        }
-        let line = line.take().filter(|line| wanted.contains(line));
-        if statement.result == Some(Term::Unnamed) {
-            let is_void = statement.operation.is_call() && line.is_none();
-            statement.result = (!is_void).then(|| Term::Name(reader.invent_name()));
-        }
-        names.extend(line.zip(statement.result));
-    }
-    for statement in code.iter_mut().filter(|_| !wanted.is_empty()) {
-        let result = statement.result.as_mut().filter(|_| statement.operation == Operation::Copy);
-        for term in statement.inputs.iter_mut().chain(result) {
-            match (*term, names.get(term)) {
-                (_, Some(&name)) => *term = name,
-                (Term::Position(line), None) => reader.error(
-                    statement.span,
-                    format!("there is no triple ({line}) that gives a value"),
-                ),
-                _ => {}
-            }
-        }
-    }
-}
-
-/// The code that indirect triples stand for. Its jumps name places in the order.
-fn follow_order(
-    code: &[Statement],
-    order: &[u32],
-    span: Span,
-    reader: &mut Reader<'_>,
-) -> Vec<Statement> {
-    let numbered = code.windows(2).filter(|pair| pair[1].placed().is_none());
-    let triples: FxHashMap<u32, &Statement> =
-        numbered.filter_map(|pair| Some((pair[0].placed()?.line()?, &pair[1]))).collect();
-    if 2 * triples.len() != code.len() {
-        reader.error(span, "with an order, every line must be a triple with a number of its own");
-    }
-    let size = |statement: &Statement| statement.inputs.len() + statement.targets.len();
-    let mut allowance = MOST_FIELDS_PER_STEP * (order.len() + code.iter().map(size).sum::<usize>());
-    let mut steps = Vec::with_capacity(2 * order.len());
-    for (position, number) in (0..).zip(order) {
-        let Some(&triple) = triples.get(number) else {
-            reader.error(span, format!("there is no triple ({number})"));
-            break;
-        };
-        let Some(left) = allowance.checked_sub(size(triple)) else {
-            reader.error(span, "this order repeats a huge triple too often");
-            break;
-        };
-        allowance = left;
-        steps.extend([Statement::label(Term::Position(position), triple.span), triple.clone()]);
-    }
-    steps
-}
-
-/// Makes one statement of `([]=, a, i)` and the assignment to that triple. Either field of
-/// an assignment may be the place, so this also turns round one that assigns to a value.
-fn join_stores(code: &mut [Statement], reader: &mut Reader<'_>) {
-    let mut places: FxHashMap<Term, Statement> = FxHashMap::default();
-    for statement in code {
-        let result = statement.result;
-        if let Some(result) = result.filter(|_| statement.operation.is_store()) {
-            let nothing = Statement::new(Operation::Nothing, &[], None, statement.span);
-            places.insert(result, std::mem::replace(statement, nothing));
-        } else if let (Operation::Copy, Some(result), &[value]) =
-            (statement.operation, result, &statement.inputs[..])
-        {
-            let is_value = |term: Term| term.name().is_none_or(|name| reader.is_invented(name));
-            let is_turned =
-                places.contains_key(&value) || (is_value(result) && !places.contains_key(&result));
-            let (result, value) = if is_turned { (value, result) } else { (result, value) };
-            if let Some(place) = places.get(&result) {
-                *statement = Statement { result: None, span: statement.span, ..place.clone() };
-                statement.inputs.last_mut().into_iter().for_each(|last| *last = value);
-            } else if is_value(result) {
-                reader.error(statement.span, "neither field of this assignment can be assigned");
-            } else {
-                (statement.result, statement.inputs[0]) = (Some(result), value);
-            }
-        } else if statement.inputs.iter().any(|input| places.contains_key(input)) {
-            reader.error(statement.span, "this reads a triple that is only a place to assign to");
-        }
-    }
 }

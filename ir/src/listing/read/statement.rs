@@ -15,6 +15,7 @@ impl Parser<'_, '_> {
             .or_else(|| self.whole(Self::store))
             .or_else(|| self.whole(Self::jump))
             .or_else(|| self.whole(Self::command))
+            .or_else(|| self.whole(Self::procedure_call))
     }
 
     fn make(&self, operation: Operation, inputs: &[Term]) -> Option<Statement> {
@@ -46,15 +47,10 @@ impl Parser<'_, '_> {
             "(" => true,
             _ => false,
         };
-        let forms: [fn(&mut Self) -> Option<Statement>; 6] = [
-            Self::unary,
-            Self::computation,
-            Self::unary,
-            Self::load,
-            Self::call,
-            Self::application,
-        ];
-        let value = forms.iter().skip(usize::from(!is_unary)).find_map(|form| self.whole(form))?;
+        let early = if is_unary { self.whole(Self::unary) } else { None };
+        let forms: [fn(&mut Self) -> Option<Statement>; 5] =
+            [Self::computation, Self::unary, Self::load, Self::call, Self::application];
+        let value = early.or_else(|| forms.iter().find_map(|form| self.whole(form)))?;
         Some(Statement { result, ..value })
     }
 
@@ -167,6 +163,13 @@ impl Parser<'_, '_> {
         Some(self.make(Operation::Call, &inputs)?.to(callee))
     }
 
+    /// `f(a, b)` by itself. With a space after the name, it is more likely a title.
+    fn procedure_call(&mut self) -> Option<Statement> {
+        let [name, open, ..] = self.tokens else { return None };
+        let is_call = name.span.end == open.span.start && self.reader.keyword(name.text).is_none();
+        if is_call { self.application() } else { None }
+    }
+
     /// `goto L`, or `goto [L1, L2][i] else L3`
     fn jump(&mut self) -> Option<Statement> {
         if let Some(target) = self.whole(Self::goto) {
@@ -206,12 +209,17 @@ impl Parser<'_, '_> {
                 self.operand().and_then(|only| self.make(Operation::Test(when), &[only]))
             })?;
         self.eat_any(&["then", ","]);
-        let plain = |parser: &mut Self| parser.attempt(Self::goto);
-        branch.targets.push(plain(self).or_else(|| self.whole(Self::target))?);
+        branch.targets.push(self.destination()?);
         if self.eat("else") {
-            branch.targets.push(plain(self).or_else(|| self.target())?);
+            branch.targets.push(self.destination()?);
         }
         Some(branch)
+    }
+
+    /// `goto L`, or just `L` at the end of the line. A `goto` there is a hole that was never filled.
+    fn destination(&mut self) -> Option<Term> {
+        self.attempt(Self::goto)
+            .or_else(|| if self.eat("goto") { None } else { self.whole(Self::target) })
     }
 
     fn comparison(&mut self, when: bool) -> Option<Statement> {
@@ -253,9 +261,8 @@ impl Parser<'_, '_> {
             }
             // The size of the frame, in Aiken's `BeginFunc 24`, is of no use here.
             Nothing => self.count().and_then(|_| self.make(Nothing, &[])),
-            operation @ (Param | Push | Move | Return | Fail)
-            | operation @ (Write | Print)
-            | operation @ (WriteCharacter | PrintCharacter) => {
+            operation @ (Param | Push | Move | Return | Fail | Write | Print | WriteCharacter
+            | PrintCharacter) => {
                 let operands = self.operands()?;
                 self.make(operation, &operands).filter(Statement::is_complete)
             }
@@ -273,23 +280,5 @@ impl Parser<'_, '_> {
             Some(operands)
         };
         self.between(PARENTHESES, separated).or_else(|| separated(self))
-    }
-}
-
-impl Statement {
-    /// Whether it has as many operands as its operation takes.
-    pub(super) fn is_complete(&self) -> bool {
-        match (self.operation, &self.inputs[..]) {
-            (Operation::Fail, inputs) => matches!(inputs, [] | [Term::Text(_)]),
-            (Operation::Return, inputs) => inputs.len() <= 1,
-            (Operation::Call, inputs) => matches!(inputs, [] | [Term::Integer(0..)]),
-            (Operation::CallPointer, inputs) => matches!(inputs, [_] | [_, Term::Integer(0..)]),
-            (Operation::Move, inputs) => {
-                matches!(inputs, [_, _, Term::Integer(size)] if u32::try_from(*size).is_ok())
-            }
-            (operation, inputs) => {
-                operation.arity().map_or(!inputs.is_empty(), |arity| arity == inputs.len())
-            }
-        }
     }
 }

@@ -152,7 +152,7 @@ fn settle_constants(
 fn symbols(listing: &Listing, usages: &SecondaryMap<Name, Usage>, reader: &Reader<'_>) -> Symbols {
     let is_global = |name: Name| {
         let usage = usages[name];
-        let is_foreign = reader.options.variables.is_some() && reader.known_type(name).is_none();
+        let is_foreign = reader.is_foreign(name);
         if reader.is_temporary(name) || (is_foreign && usage.is_in_main && !usage.is_shared) {
             // Nothing is assigned to an array's name, and a temporary can be one.
             return usage.is_shared && usage.is_read_first;
@@ -191,7 +191,7 @@ fn declare_symbol(
     facts: Facts,
     reader: &mut Reader<'_>,
 ) {
-    let is_foreign = reader.options.variables.is_some() && reader.known_type(symbol.name).is_none();
+    let is_foreign = reader.is_foreign(symbol.name);
     let is_temporary = reader.is_temporary(symbol.name) || (is_foreign && !symbol.is_parameter);
     let mut declaration = Declaration::new(Kind::Static, symbol.name, facts.ty, symbol.span);
     if facts.is_table {

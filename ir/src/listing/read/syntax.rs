@@ -1,5 +1,6 @@
 //! What the lines of a listing say, whichever way they spell it.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::tuple::Tuple;
@@ -27,6 +28,12 @@ pub(super) enum Term {
 impl Term {
     pub fn name(self) -> Option<Name> {
         let Term::Name(name) = self else { return None };
+        Some(name)
+    }
+
+    /// The name in `name` or `&name`.
+    pub fn mentioned(self) -> Option<Name> {
+        let (Term::Name(name) | Term::Address(name)) = self else { return None };
         Some(name)
     }
 
@@ -78,6 +85,7 @@ impl Statement {
         self
     }
 
+    /// The label or the line's number that it places.
     pub fn placed(&self) -> Option<Term> {
         (self.operation == Operation::Label).then(|| self.targets[0])
     }
@@ -91,6 +99,22 @@ impl Statement {
             &[]
         } else {
             &self.targets
+        }
+    }
+
+    /// Whether it has as many operands as its operation takes.
+    pub fn is_complete(&self) -> bool {
+        match (self.operation, &self.inputs[..]) {
+            (Operation::Fail, inputs) => matches!(inputs, [] | [Term::Text(_)]),
+            (Operation::Return, inputs) => inputs.len() <= 1,
+            (Operation::Call, inputs) => matches!(inputs, [] | [Term::Integer(0..)]),
+            (Operation::CallPointer, inputs) => matches!(inputs, [_] | [_, Term::Integer(0..)]),
+            (Operation::Move, inputs) => {
+                matches!(inputs, [_, _, Term::Integer(size)] if u32::try_from(*size).is_ok())
+            }
+            (operation, inputs) => {
+                operation.arity().map_or(!inputs.is_empty(), |arity| arity == inputs.len())
+            }
         }
     }
 
@@ -175,10 +199,18 @@ pub(super) struct Section {
     pub code: Vec<Statement>,
 }
 
+#[derive(Default)]
 pub(super) struct Listing {
     pub globals: Vec<Declaration>,
     pub sections: Vec<Section>,
     pub entry: usize,
     /// The section that each name or line's number calls.
-    pub functions: rustc_hash::FxHashMap<Term, usize>,
+    pub functions: FxHashMap<Term, usize>,
+}
+
+impl Listing {
+    pub fn has(&self, operation: Operation) -> bool {
+        let mut statements = self.sections.iter().flat_map(|section| &section.code);
+        statements.any(|statement| statement.operation == operation)
+    }
 }

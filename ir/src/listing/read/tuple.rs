@@ -1,5 +1,6 @@
 //! The grammar of quadruples and triples.
 
+use super::lexer::Token;
 use super::parser::Parser;
 use super::syntax::Term;
 use crate::listing::note::Note;
@@ -51,7 +52,7 @@ impl Parser<'_, '_> {
         if !(if is_enclosed { self.eat(")") } else { is_row && !places.is_empty() }) {
             return None;
         }
-        let has_gap = matches!(&places[..], [first, middle, last] if middle.is_empty() && !first.is_empty() && !last.is_empty());
+        let has_gap = places.iter().map(Vec::is_empty).eq([false, true, false]);
         let (is_wide, fields) = (places.len() >= 3, places.concat());
         Some(Tuple {
             operation,
@@ -104,18 +105,26 @@ impl Parser<'_, '_> {
         {
             return Some(Vec::new());
         }
-        let is_sign = matches!(self.tokens, [sign, next, ..] if sign.span.end == next.span.start && !matches!(next.text, "," | ")" | "-"));
-        if !is_sign && self.eat("-") {
-            let mut end = 0;
-            while let Some(dash) =
-                self.next_if(|token| token.text == "-" && (end == 0 || end == token.span.start))
-            {
-                end = dash.span.end;
-            }
+        if self.dashes() {
             return Some(Vec::new());
         }
         self.between(["[", "]"], |parser| Some(parser.list(Self::term)))
             .or_else(|| Some(vec![self.term()?]))
+    }
+
+    /// Takes `-` or `---`, unless that is the sign of a number.
+    fn dashes(&mut self) -> bool {
+        let touches = |pair: &[Token<'_>]| pair[0].span.end == pair[1].span.start;
+        if self.tokens.first().is_none_or(|first| first.text != "-") {
+            return false;
+        }
+        let mut touching = self.tokens.windows(2).take_while(|pair| touches(pair));
+        let count = 1 + touching.clone().take_while(|pair| pair[1].text == "-").count();
+        let is_sign = touching.next().is_some_and(|pair| !matches!(pair[1].text, "," | ")" | "-"));
+        if !is_sign {
+            self.tokens = &self.tokens[count..];
+        }
+        !is_sign
     }
 
     fn term(&mut self) -> Option<Term> {

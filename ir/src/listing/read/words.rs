@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::Reader;
+use super::advice::{NOT_UNDERSTOOD, for_keyword};
 use super::lexer::is_word;
-use super::lines::NOT_UNDERSTOOD;
 use super::syntax::{Item, Statement, Term};
 use crate::listing::operation::Operation;
 use crate::{Diagnostic, Name, Names, Span};
@@ -41,10 +41,12 @@ pub(super) fn settle(items: &mut [Item], reader: &mut Reader<'_>) {
         if let Item::Word(word, span) = *item {
             match labels.meaning(word, span, reader) {
                 Some(meaning) => *item = meaning,
-                None => reader.report(
-                    Diagnostic::error(span, NOT_UNDERSTOOD)
-                        .with_help("if it is a label that nothing jumps to, put `:` after it"),
-                ),
+                None => {
+                    let advice = reader.keyword(&reader.names[word]).and_then(for_keyword);
+                    let help = advice
+                        .unwrap_or("if it is a label that nothing jumps to, put `:` after it");
+                    reader.report(Diagnostic::error(span, NOT_UNDERSTOOD).with_help(help));
+                }
             }
         }
     }
@@ -55,6 +57,11 @@ pub(super) fn glued_target(word: &str, keyword: &str, names: &mut Names) -> Opti
     let target = after_keyword(word, keyword)?;
     let number = target.parse().ok().map(Term::Position);
     number.or_else(|| is_word(target).then(|| Term::Name(names.intern(target))))
+}
+
+/// Whether a word is such as `gotoL1`.
+pub(super) fn is_glued_jump(word: &str) -> bool {
+    after_keyword(word, "goto").is_some_and(|target| !target.is_empty())
 }
 
 fn after_keyword<'w>(word: &'w str, keyword: &str) -> Option<&'w str> {

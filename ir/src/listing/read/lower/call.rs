@@ -22,17 +22,14 @@ impl Lowering<'_, '_, '_> {
         let is_indexed = matches!(statement.operation, Operation::Load | Operation::Store);
         let value = result.map_or(inputs[inputs.len() - 1], Operand::from);
         if !self.linker.reader.is_typed {
-            let routines = match statement.operation {
-                Operation::Load => [&table::LOAD, &table::LOAD_REAL],
-                Operation::Store => [&table::STORE, &table::STORE_REAL],
-                Operation::Fetch => [&table::FETCH, &table::FETCH_REAL],
-                _ => [&table::PUT, &table::PUT_REAL],
+            let (of_integers, of_reals) = match statement.operation {
+                Operation::Load => (&table::LOAD, &table::LOAD_REAL),
+                Operation::Store => (&table::STORE, &table::STORE_REAL),
+                Operation::Fetch => (&table::FETCH, &table::FETCH_REAL),
+                _ => (&table::PUT, &table::PUT_REAL),
             };
-            return self.call_routine(
-                routines[usize::from(statement.noted_type() == Some(Type::F64))],
-                inputs,
-                result,
-            );
+            let is_real = statement.noted_type() == Some(Type::F64);
+            return self.call_routine(if is_real { of_reals } else { of_integers }, inputs, result);
         }
         let ty = statement.noted_type().unwrap_or(self.type_of(value));
         let place =
@@ -48,41 +45,39 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    /// Several values share a line. In CTD only `print` ends that line, and nothing separates them.
+    /// Several values share a line.
     pub(super) fn write(&mut self, operation: Operation, values: &[Operand]) {
-        let (is_ctd, is_typed) = (self.linker.reader.is_ctd, self.linker.reader.is_typed);
-        let is_print = matches!(operation, Operation::Print | Operation::PrintCharacter);
+        use Operation::*;
+        let is_spaced = self.linker.write_ends_line;
+        let ends_line = self.linker.write_ends_line || matches!(operation, Print | PrintCharacter);
         for (index, &value) in values.iter().enumerate() {
-            let routines = match self.type_of(value) {
-                _ if matches!(operation, Operation::WriteCharacter | Operation::PrintCharacter) => {
-                    [&output::PUT_CHARACTER, &output::PRINT_CHARACTER]
+            let (put, print) = match operation {
+                WriteCharacter | PrintCharacter => {
+                    (&output::PUT_CHARACTER, &output::PRINT_CHARACTER)
                 }
-                Type::Address
-                    if self.is_text(value)
-                        || !(is_typed || matches!(value, Operand::Address(_))) =>
-                {
-                    [&output::PUT_TEXT, &output::PRINT_TEXT]
-                }
-                ty if ty.is_real() => [&output::PUT_REAL, &output::PRINT_REAL],
-                _ => [&output::PUT_INTEGER, &WRITE],
+                _ if self.is_text(value) => (&output::PUT_TEXT, &output::PRINT_TEXT),
+                _ if self.type_of(value).is_real() => (&output::PUT_REAL, &output::PRINT_REAL),
+                _ => (&output::PUT_INTEGER, &WRITE),
             };
             let is_last = index + 1 == values.len();
-            self.call_routine(
-                routines[usize::from(is_last && (is_print || !is_ctd))],
-                &[value],
-                None,
-            );
-            if !is_last && !is_ctd {
+            self.call_routine(if is_last && ends_line { print } else { put }, &[value], None);
+            if !is_last && is_spaced {
                 self.call_routine(&output::PUT_CHARACTER, &[Operand::integer(b' '.into())], None);
             }
         }
     }
 
+    /// Whether it is a string, or a variable that holds one. Without types, no other is an address.
     fn is_text(&self, operand: Operand) -> bool {
-        let (program, Operand::Address(variable)) = (&self.linker.program, operand) else {
-            return false;
-        };
-        matches!(program.functions[self.id].variables[variable].home, Home::Global(global) if program.globals[global].role == Role::Literal)
+        let program = &self.linker.program;
+        match operand {
+            Operand::Address(variable) => match program.functions[self.id].variables[variable].home
+            {
+                Home::Global(global) => program.globals[global].role == Role::Literal,
+                _ => false,
+            },
+            _ => self.type_of(operand) == Type::Address && !self.linker.reader.is_typed,
+        }
     }
 
     pub(super) fn call(

@@ -1,9 +1,11 @@
 //! Turns statements into quads. Where an integer meets a real, it adds the conversion.
 
 mod call;
+mod compute;
 mod operand;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use tercet_runtime::library;
 use tercet_runtime::library::basic::READ;
 use tercet_runtime::library::listing::output;
@@ -13,8 +15,8 @@ use super::syntax::{Statement, Term};
 use crate::listing::operation::Operation;
 use crate::listing::quoting::unquote;
 use crate::{
-    BinaryOperator, Function, FunctionId, Instruction, JumpTable, Label, Name, Operand, Quad,
-    Relation, Span, Test, Type, UnaryOperator, Variable, arithmetic,
+    Function, FunctionId, Instruction, JumpTable, Label, Name, Operand, Quad, Relation, Span, Test,
+    Type, Variable, arithmetic,
 };
 
 /// What a bare `error` says.
@@ -38,13 +40,14 @@ impl Lowering<'_, '_, '_> {
 
     fn lower(&mut self, statement: &Statement) -> Option<()> {
         use Operation::*;
-        if let (Fail, inputs) = (statement.operation, &statement.inputs[..]) {
-            return self.fail(inputs.first().copied());
+        if statement.operation == Fail {
+            self.fail(statement.inputs.first().copied());
+            return Some(());
         }
         let is_counted =
             self.routine_of(statement).is_some_and(library::listing::takes_counted_strings);
         let inputs = statement.inputs.iter().map(|&input| self.operand(input, is_counted));
-        let inputs = inputs.collect::<Option<smallvec::SmallVec<[Operand; 3]>>>()?;
+        let inputs = inputs.collect::<Option<SmallVec<[Operand; 3]>>>()?;
         let result = match statement.result.and_then(Term::name) {
             Some(name) => Some(self.result(name, statement, &inputs)?),
             None => None,
@@ -79,74 +82,6 @@ impl Lowering<'_, '_, '_> {
             (_, None) => {}
         }
         Some(())
-    }
-
-    fn compute(&mut self, statement: &Statement, inputs: &[Operand], result: Variable) {
-        use UnaryOperator::*;
-        let own = self.type_of(result.into());
-        let ty = match statement.operation {
-            Operation::Copy
-            | Operation::Select
-            | Operation::Unary(SignedToReal | UnsignedToReal)
-                if own.is_real() =>
-            {
-                own
-            }
-            Operation::Unary(SignedToReal | UnsignedToReal) => Type::F64,
-            Operation::Copy | Operation::Select => own,
-            Operation::Compare(_) | Operation::Unary(RealToInteger | Not) => {
-                if own.is_real() {
-                    Type::I64
-                } else {
-                    own
-                }
-            }
-            _ => Some(self.common_type(statement, inputs))
-                .filter(|ty| ty.is_real() != own.is_real())
-                .unwrap_or(own),
-        };
-        let reader = &self.linker.reader;
-        let is_checked = statement.note.as_ref().is_some_and(|note| note.is_checked)
-            || (reader.options.traps_overflow && !reader.is_typed && ty.is_signed());
-        self.assign(result, ty, |this, result| match statement.operation {
-            Operation::Unary(operator @ (SignedToReal | UnsignedToReal | RealToInteger))
-                if this.type_of(inputs[0]).is_real() != ty.is_real() =>
-            {
-                Instruction::Unary { result, operator, operand: inputs[0] }
-            }
-            Operation::Unary(operator @ (Negate | Not | Complement)) => {
-                let operator =
-                    if is_checked && operator == Negate { CheckedNegate } else { operator };
-                Instruction::Unary { result, operator, operand: inputs[0] }
-            }
-            Operation::Binary(operator) => {
-                let operator =
-                    if is_checked { BinaryOperator::checked(operator) } else { operator };
-                Instruction::Binary {
-                    result,
-                    operator,
-                    left: this.convert(inputs[0], ty),
-                    right: this.convert(inputs[1], ty),
-                }
-            }
-            Operation::Compare(relation) => {
-                Instruction::Compare { result, test: this.test(statement, inputs, relation) }
-            }
-            Operation::Select => match inputs[0].variable() {
-                Some(condition) => Instruction::Select {
-                    result,
-                    condition,
-                    when_true: this.convert(inputs[1], ty),
-                    when_false: this.convert(inputs[2], ty),
-                },
-                None => Instruction::Copy {
-                    result,
-                    value: this
-                        .convert(inputs[1 + usize::from(inputs[0].constant() == Some(0))], ty),
-                },
-            },
-            _ => Instruction::Copy { result, value: this.convert(inputs[0], ty) },
-        });
     }
 
     /// Emits an instruction that gives a value of type `ty`, and converts that if `result` needs it.
@@ -223,7 +158,7 @@ impl Lowering<'_, '_, '_> {
         Some(())
     }
 
-    fn fail(&mut self, text: Option<Term>) -> Option<()> {
+    fn fail(&mut self, text: Option<Term>) {
         let names = &mut self.linker.reader.names;
         let message = match text {
             Some(Term::Text(text)) => String::from_utf8_lossy(&unquote(&names[text])).into_owned(),
@@ -231,7 +166,6 @@ impl Lowering<'_, '_, '_> {
         };
         let message = names.intern(&message);
         self.emit(Instruction::Fail(message));
-        Some(())
     }
 
     fn reject<T>(&mut self, message: String) -> Option<T> {
