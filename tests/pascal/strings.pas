@@ -34,6 +34,7 @@ begin
   writeln('abc' < 'abd', s < 'Hello', s > '', 'a' < s, b = 'H123e', c = s, s <> t, 'Z' < 'a');
   Shout(s); Cut(s); writeln(s, ' ', Reversed(s), ' ', upcase(s), lowercase(s));
   t := 'ab'; Extend(t, 'c'); t := t + t; t := 'x' + t; writeln(t);
+  b := 'ab'; b := '<' + b + '-' + b; write(b); b := '123' + b + b; write(b); b := t + b; writeln(b);
   for i := 1 to 300 do t := t + chr(48 + i mod 10);
   writeln(length(t), t[255], length(t + t));
   setlength(t, 3); write(t); t[0] := #2; writeln(t, stringofchar('-', 3), space(2), '|');

@@ -250,28 +250,34 @@ fn copy(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
     Ok(0)
 }
 
+/// Joins the parts in the target itself, which may be among them. So `s := s + t` takes time
+/// for `t` alone.
 fn concat(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
-    let (target, first, others) = (arguments[0], arguments[2], &arguments[3..]);
-    if others.contains(&target) {
-        return produce(machine, arguments, |memory, out| {
-            arguments[2..].iter().try_for_each(|&part| {
-                out.extend_from_slice(text(memory, part)?);
-                check_length(memory, out.len() as u64)
-            })
-        });
+    let (target, parts) = (arguments[0], &arguments[2..]);
+    // If the target is a part: how many characters come before it, and how many it has.
+    let (mut total, mut own) = (0, None);
+    for &part in parts {
+        let length = locate(&machine.memory, part)?.1;
+        own = own.or((part == target).then_some((total, length)));
+        total += length;
     }
-    // `s := s + t` takes time for `t` alone.
-    if first != target {
-        assign(machine, arguments)?;
-    }
-    let mut length = locate(&machine.memory, target)?.1;
-    for &part in others {
-        let (from, added) = locate(&machine.memory, part)?;
-        let (start, longer) = resize(machine, arguments, length + added)?;
-        if longer > length {
-            machine.memory.copy(start + length as Value, from, longer - length)?;
-        }
-        length = longer;
+    let (start, length) = resize(machine, arguments, total)?;
+    // Copies as much as fits of some characters to an offset in the target.
+    let put = |memory: &mut Memory, offset: u64, (from, count): (Value, u64)| {
+        let (to, count) = (start + offset as Value, count.min(length.saturating_sub(offset)));
+        if count == 0 || to == from { Ok(()) } else { memory.copy(to, from, count) }
+    };
+    // The target's own characters go to their place first, before anything overwrites them.
+    let (own_offset, own_length) = own.unwrap_or((0, 0));
+    put(&mut machine.memory, own_offset, (start, own_length))?;
+    let mut offset = 0;
+    for &part in parts {
+        let characters = match part == target {
+            true => (start + own_offset as Value, own_length),
+            false => locate(&machine.memory, part)?,
+        };
+        put(&mut machine.memory, offset, characters)?;
+        offset += characters.1;
     }
     Ok(0)
 }
