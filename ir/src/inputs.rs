@@ -3,19 +3,17 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::flow::{Block, FlowGraph};
-use crate::{Function, Global, Home, Program, Role, Span, Variable};
+use crate::{Function, Global, Program, Role, Span, Variable};
 
 /// The inputs of the main program in order of first appearance, each with such a read.
 pub fn inputs(program: &Program) -> Vec<(Global, Span)> {
     let function = &program.functions[program.entry];
     let set_elsewhere = assigned_by_subprograms(program);
-    let global_of = |variable: Variable| match function.variables[variable].home {
-        Home::Global(global)
-            if program.globals[global].role == Role::Visible && !set_elsewhere[global] =>
-        {
-            Some(global)
-        }
-        _ => None,
+    let global_of = |variable: Variable| {
+        let is_input = |&global: &Global| {
+            program.globals[global].role == Role::Visible && !set_elsewhere[global]
+        };
+        function.global_of(variable).filter(is_input)
     };
     let visible = function.variables.keys().filter(|&variable| global_of(variable).is_some());
     let reads = unassigned_reads(function, visible.collect()).into_iter();
@@ -43,7 +41,7 @@ fn assigned_by_subprograms(program: &Program) -> SecondaryMap<Global, bool> {
     let mut assigned = SecondaryMap::new();
     for (_, function) in program.functions.iter().filter(|&(id, _)| id != program.entry) {
         for result in function.code.iter().filter_map(|quad| quad.instruction.result()) {
-            if let Home::Global(global) = function.variables[result].home {
+            if let Some(global) = function.global_of(result) {
                 assigned[global] = true;
             }
         }
@@ -64,8 +62,8 @@ impl Search<'_> {
     fn scan_opening(&mut self) -> SecondaryMap<Variable, bool> {
         let mut assigned = SecondaryMap::<Variable, bool>::new();
         for quad in &self.function.code {
-            quad.instruction.for_each_operand(|operand| {
-                if let Some(variable) = operand.variable().filter(|&variable| !assigned[variable]) {
+            quad.instruction.for_each_read(|variable| {
+                if !assigned[variable] {
                     self.note_read(variable, quad.span);
                 }
             });
@@ -103,10 +101,8 @@ impl Search<'_> {
 
     fn cross(&mut self, graph: &FlowGraph, block: Block, mut unassigned: u128) -> u128 {
         for quad in &self.function.code[graph.blocks[block].quads.clone()] {
-            quad.instruction.for_each_operand(|operand| {
-                if let Some(variable) =
-                    operand.variable().filter(|&variable| unassigned & self.mask[variable] != 0)
-                {
+            quad.instruction.for_each_read(|variable| {
+                if unassigned & self.mask[variable] != 0 {
                     self.note_read(variable, quad.span);
                 }
             });

@@ -183,6 +183,11 @@ impl Test {
     pub fn truth(value: Operand, ty: Type) -> Test {
         Test { is_bare: true, ..Test::new(value, Relation::NotEqual, Operand::of_type(ty, 0), ty) }
     }
+
+    /// The same test with its operands exchanged.
+    pub fn mirrored(self) -> Test {
+        Test::new(self.right, self.relation.mirrored(), self.left, self.ty)
+    }
 }
 
 /// Calls `$visit` on a reference to each operand, shared or mutable as `$instruction` is.
@@ -236,6 +241,7 @@ impl Instruction {
     }
 
     /// The variable that it assigns.
+    #[inline]
     pub fn result(&self) -> Option<Variable> {
         match *self {
             Instruction::Copy { result, .. }
@@ -279,7 +285,42 @@ impl Instruction {
         }, mut);
     }
 
+    /// Visits the variables whose values it reads, from left to right.
+    #[inline]
+    pub fn for_each_read(&self, mut visit: impl FnMut(Variable)) {
+        self.for_each_operand(|operand| {
+            if let Operand::Variable(variable) = operand {
+                visit(variable);
+            }
+        });
+    }
+
+    /// The type and the place of a load or a store.
+    pub fn access(&self) -> Option<(Type, Place)> {
+        match *self {
+            Instruction::Load { ty, place, .. } | Instruction::Store { ty, place, .. } => {
+                Some((ty, place))
+            }
+            _ => None,
+        }
+    }
+
+    /// The function of the program that it calls by name.
+    pub fn called_function(&self) -> Option<FunctionId> {
+        match self {
+            Instruction::Call { call, .. } if let Callee::Function(callee) = call.callee => {
+                Some(callee)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn is_label(&self) -> bool {
+        matches!(self, Instruction::Label(_))
+    }
+
     /// The labels that it may jump to.
+    #[inline]
     pub fn targets(&self) -> SmallVec<[Label; 2]> {
         match self {
             Instruction::Jump(target) | Instruction::Branch { target, .. } => smallvec![*target],

@@ -99,6 +99,10 @@ impl BinaryOperator {
         self != self.unchecked()
     }
 
+    pub fn divides(self) -> bool {
+        matches!(self.unchecked(), BinaryOperator::Divide | BinaryOperator::Remainder)
+    }
+
     pub fn is_commutative(self) -> bool {
         use BinaryOperator::*;
         matches!(self.unchecked(), Add | Multiply | BitAnd | BitOr | BitXor | And | Or | Xor)

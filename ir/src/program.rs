@@ -167,6 +167,11 @@ impl Program {
         self.globals.iter().filter(|(_, data)| data.role == Role::Visible && data.ty.is_scalar())
     }
 
+    /// The addresses that globals hold when the run starts.
+    pub fn relocations(&self) -> impl Iterator<Item = Relocation> {
+        self.globals.values().flat_map(|data| &data.relocations).map(|&(_, relocation)| relocation)
+    }
+
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         self.functions.values().flat_map(|function| &function.code).map(|quad| &quad.instruction)
     }
@@ -219,6 +224,14 @@ impl Function {
     pub fn signature(&self) -> Signature {
         let parameters = self.parameters.iter().map(|&parameter| self.variables[parameter].ty);
         Signature { parameters: parameters.collect(), result: self.result }
+    }
+
+    /// The global that a variable stands for.
+    pub fn global_of(&self, variable: Variable) -> Option<Global> {
+        match self.variables[variable].home {
+            Home::Global(global) => Some(global),
+            _ => None,
+        }
     }
 
     /// A constant has the widest type of its kind.

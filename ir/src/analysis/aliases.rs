@@ -85,7 +85,7 @@ impl Aliases {
         let CallGraph { reachable, pointed_to, .. } = CallGraph::new(program, Vec::new());
         let indirect = program.functions.next_key();
         let mut calls: Vec<_> = pointed_to.iter().map(|callee| (callee, indirect)).collect();
-        for &(_, relocation) in program.globals.values().flat_map(|global| &global.relocations) {
+        for relocation in program.relocations() {
             if let Relocation::Global { global, .. } = relocation {
                 self.take_address(program.entry, Home::Global(global));
             }
@@ -127,18 +127,14 @@ impl Aliases {
             let effects =
                 Effects { program, aliases: self, id, targets: &|pointer| targets[pointer] };
             let function = &program.functions[id];
-            let global = |operand: Operand| match operand.variable() {
-                Some(variable) => match function.variables[variable].home {
-                    Home::Global(global) => self.global(global),
-                    _ => Regions::NONE,
-                },
-                None => Regions::NONE,
+            let global = |variable| {
+                function.global_of(variable).map_or(Regions::NONE, |global| self.global(global))
             };
             for instruction in function.code.iter().map(|quad| &quad.instruction) {
                 reads[id] |= effects.reads(instruction);
                 writes[id] |= effects.writes(instruction);
-                instruction.for_each_operand(|operand| reads[id] |= global(operand));
-                writes[id] |= instruction.result().map_or(Regions::NONE, |to| global(to.into()));
+                instruction.for_each_read(|read| reads[id] |= global(read));
+                writes[id] |= instruction.result().map_or(Regions::NONE, global);
             }
         }
         let callers = Groups::new(program.functions.len() + 1, calls);

@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
-use crate::{Callee, Function, FunctionId, Instruction, Operand, Program, Relocation};
+use crate::{Function, FunctionId, Instruction, Operand, Program, Relocation};
 
 #[derive(Default)]
 pub struct CallGraph {
@@ -23,8 +23,8 @@ impl CallGraph {
     /// Starts from the main program, and from `roots` as if something called them once.
     pub fn new(program: &Program, mut roots: Vec<FunctionId>) -> CallGraph {
         let mut graph = CallGraph::default();
-        for (_, relocation) in program.globals.values().flat_map(|global| &global.relocations) {
-            if let Relocation::Function(function) = *relocation {
+        for relocation in program.relocations() {
+            if let Relocation::Function(function) = relocation {
                 graph.point_to(function, &mut roots);
             }
         }
@@ -78,9 +78,7 @@ impl CallGraph {
                     self.point_to(function, roots);
                 }
             });
-            if let Instruction::Call { call, .. } = &quad.instruction
-                && let Callee::Function(callee) = call.callee
-            {
+            if let Some(callee) = quad.instruction.called_function() {
                 self.callees[caller].push(callee);
                 if depth > 0 {
                     self.hot.insert(callee);

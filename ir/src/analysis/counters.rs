@@ -2,7 +2,7 @@
 
 use super::{Analysis, Definition, Loop, Site, Term, Version};
 use crate::flow::Block;
-use crate::{Operand, Value};
+use crate::{Operand, Test, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Counter {
@@ -54,6 +54,18 @@ impl Analysis<'_> {
         let (low, high) = self.type_of(variable).range();
         let ends = [range.low, range.high].map(|end| i128::from(end) + i128::from(counter.step));
         range.suits(self.type_of(variable)) && low <= ends[0] && ends[1] <= high
+    }
+
+    /// The tests of integers that every turn must pass to stay in a loop, each with its quad's
+    /// index. Each comes twice, once with either operand on the left.
+    pub fn staying_tests(&self, of: Loop) -> impl Iterator<Item = (usize, Test)> {
+        let tests = self.loops().exits(self.graph(), of).filter_map(move |(from, to)| {
+            let (index, test, leaves_if_true) = self.condition(from, to)?;
+            let relation = if leaves_if_true { test.relation.negated() } else { test.relation };
+            let is_certain = test.ty.is_integer() && self.runs_every_turn(from, of);
+            is_certain.then_some((index, Test { relation, ..test }))
+        });
+        tests.flat_map(|(index, test)| [(index, test), (index, test.mirrored())])
     }
 
     /// Whether a loop cannot start another turn without having run `block`.

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Analysis, Regions};
 use crate::flow::{Block, FlowGraph};
-use crate::{Instruction, Operand, Variable};
+use crate::{Instruction, Variable};
 
 /// A set of small numbers.
 #[derive(Clone, PartialEq, Eq)]
@@ -133,9 +133,7 @@ pub fn live_variables(code: &Analysis<'_>) -> Solution<Variable> {
             code.block(block).rev().filter(|(_, quad)| **quad != Instruction::Halt)
         {
             instruction.result().into_iter().for_each(|result| sets.kill(result.index()));
-            instruction.for_each_operand(|operand| {
-                operand.variable().into_iter().for_each(|read| sets.generate(read.index()))
-            });
+            instruction.for_each_read(|read| sets.generate(read.index()));
             let regions = code.reads(instruction);
             if !regions.is_empty() {
                 let seen =
@@ -184,11 +182,9 @@ pub fn available_expressions(code: &Analysis<'_>) -> Solution<usize> {
         let ty = code.type_of(std::mem::replace(result, Variable::new(0)));
         Some(*numbers.entry((expression, ty)).or_insert_with_key(|(expression, _)| {
             let mut regions = code.reads(expression);
-            expression.for_each_operand(|operand| {
-                if let Operand::Variable(read) = operand {
-                    users.entry(read).or_default().push(firsts.len());
-                    regions |= code.region(read);
-                }
+            expression.for_each_read(|read| {
+                users.entry(read).or_default().push(firsts.len());
+                regions |= code.region(read);
             });
             fetches.extend((regions != Regions::NONE).then_some((firsts.len(), regions)));
             firsts.push(index);

@@ -155,6 +155,11 @@ impl Analysis<'_> {
         instruction.result().is_some() && !self.may_fault(instruction)
     }
 
+    /// Whether an instruction calls anything but a pure routine, such as a square root.
+    pub fn is_costly_call(&self, instruction: &Instruction) -> bool {
+        matches!(instruction, Instruction::Call { call, .. } if !is_pure(call))
+    }
+
     /// Whether `size` bytes at a place are plainly part of one variable.
     pub fn is_inside(&self, place: Place, size: u32) -> bool {
         let (Operand::Address(variable), Some(offset)) = (place.base, place.offset.constant())

@@ -1,7 +1,7 @@
 //! A list for each key, all in one allocation.
 
 use std::marker::PhantomData;
-use std::ops::Index;
+use std::ops::{Index, IndexMut, Range};
 
 use cranelift_entity::EntityRef;
 
@@ -31,11 +31,30 @@ impl<K: EntityRef, T: Copy> Groups<K, T> {
     }
 }
 
+impl<K: EntityRef, T> Groups<K, T> {
+    /// The items of all the lists.
+    pub fn items_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.items.iter_mut()
+    }
+
+    #[inline]
+    fn range(&self, key: K) -> Range<usize> {
+        self.starts[key.index()] as usize..self.starts[key.index() + 1] as usize
+    }
+}
+
 impl<K: EntityRef, T> Index<K> for Groups<K, T> {
     type Output = [T];
 
     #[inline]
     fn index(&self, key: K) -> &[T] {
-        &self.items[self.starts[key.index()] as usize..self.starts[key.index() + 1] as usize]
+        &self.items[self.range(key)]
+    }
+}
+
+impl<K: EntityRef, T> IndexMut<K> for Groups<K, T> {
+    fn index_mut(&mut self, key: K) -> &mut [T] {
+        let range = self.range(key);
+        &mut self.items[range]
     }
 }

@@ -10,6 +10,7 @@ mod dominators;
 mod effects;
 mod groups;
 mod interval;
+mod joins;
 mod lifetimes;
 mod linear;
 mod loops;
@@ -27,7 +28,7 @@ use std::cell::OnceCell;
 pub use aliases::{Aliases, overlapping_slots};
 pub use calls::{CallGraph, loop_depths};
 pub use counters::Counter;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 pub use dominators::Dominators;
 pub(crate) use groups::Groups;
 pub use interval::Interval;
@@ -36,7 +37,7 @@ pub use linear::{Linear, Term};
 pub use loops::{Loop, LoopData, Loops};
 pub use needs::needed;
 use ranges::Ranges;
-pub use readers::{Reader, readers};
+pub use readers::{Reader, Readers};
 pub use regions::Regions;
 pub use ssa::{Definition, Site, Ssa, Version};
 pub use timelines::Time;
@@ -133,13 +134,40 @@ impl<'a> Analysis<'a> {
 
     /// The instructions that control can reach, each after all those that dominate it.
     pub fn reachable(&self) -> impl Iterator<Item = (usize, &'a Instruction)> + use<'a> {
-        let this = *self;
-        self.dominators().preorder().iter().flat_map(move |&block| this.block(block))
+        self.instructions_of(self.dominators().preorder())
     }
 
     /// The instructions of a loop and of the loops inside it.
     pub fn body(&self, of: Loop) -> impl Iterator<Item = (usize, &'a Instruction)> + use<'a> {
-        let this = *self;
-        self.loops().blocks(of).iter().flat_map(move |&block| this.block(block))
+        self.instructions_of(self.loops().blocks(of))
     }
+
+    /// Nearly every pass is a loop over this, which compiles far better than a `flat_map`.
+    fn instructions_of(
+        &self,
+        blocks: &'a [Block],
+    ) -> impl Iterator<Item = (usize, &'a Instruction)> + use<'a> {
+        let (graph, code) = (self.graph(), &self.function.code[..]);
+        let (mut blocks, mut indices) = (blocks.iter(), 0..0);
+        std::iter::from_fn(move || {
+            loop {
+                match indices.next() {
+                    Some(index) => return Some((index, &code[index].instruction)),
+                    None => indices = graph.blocks[*blocks.next()?].quads.clone(),
+                }
+            }
+        })
+    }
+
+    /// A table with room for every definition. One that grew would be copied again and again.
+    pub fn definition_table<T: Clone + Default>(&self) -> SecondaryMap<Definition, T> {
+        table(self.ssa().definition_count())
+    }
+}
+
+/// A table that has its default for so many keys already.
+pub(crate) fn table<K: EntityRef, T: Clone + Default>(keys: usize) -> SecondaryMap<K, T> {
+    let mut table = SecondaryMap::new();
+    table.resize(keys);
+    table
 }

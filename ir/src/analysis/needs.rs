@@ -80,9 +80,7 @@ impl Search<'_> {
 
     fn operands(&mut self, index: usize) {
         let time = self.code.ssa().before(index);
-        self.code.instruction(index).for_each_operand(|operand| {
-            operand.variable().into_iter().for_each(|variable| self.read(variable, time))
-        });
+        self.code.instruction(index).for_each_read(|variable| self.read(variable, time));
     }
 
     /// Follows the reads that name no variable, unless there are too many.
@@ -90,23 +88,22 @@ impl Search<'_> {
         let (code, ssa) = (self.code, self.code.ssa());
         let mut assigned = EntitySet::new();
         let mut regions = Regions::NONE;
-        for result in code.function.code.iter().filter_map(|quad| quad.instruction.result()) {
-            if !code.is_register(result) && assigned.insert(result) {
-                regions |= code.region(result);
-            }
-        }
-        let assigned: Vec<Variable> = assigned.iter().collect();
-        if assigned.is_empty() {
-            return true;
-        }
         // None stands for leaving the function.
         let mut reads: Vec<(Time, Option<Regions>)> = Vec::new();
         for (index, instruction) in code.reachable() {
+            if let Some(result) = instruction.result()
+                && !code.is_register(result)
+                && assigned.insert(result)
+            {
+                regions |= code.region(result);
+            }
             let read = code.reads(instruction) | code.shared_slots(instruction);
-            if read.meets(regions) {
+            if !read.is_empty() {
                 reads.push((ssa.before(index), Some(read)));
             }
         }
+        let assigned: Vec<Variable> = assigned.iter().collect();
+        reads.retain(|(_, read)| read.is_some_and(|read| read.meets(regions)));
         let exits = code.dominators().preorder().iter().filter(|&&block| code.returns(block));
         reads.extend(exits.map(|&block| (ssa.leaving(Some(block)), None)));
         let budget = HIDDEN_READS_PER_QUAD * code.function.code.len() + HIDDEN_READ_ALLOWANCE;
@@ -159,10 +156,8 @@ impl Analysis<'_> {
         if self.function.frame_size == 0 {
             return regions;
         }
-        instruction.for_each_operand(|operand| {
-            if let Some(variable) = operand.variable()
-                && let Home::Slot(_) = self.function.variables[variable].home
-            {
+        instruction.for_each_read(|variable| {
+            if let Home::Slot(_) = self.function.variables[variable].home {
                 regions |= self.region(variable);
             }
         });

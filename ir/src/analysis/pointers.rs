@@ -46,7 +46,7 @@ impl Pointers {
             count += 1 + function.variables.len();
         }
         let mut targets = SecondaryMap::new();
-        for &(_, relocation) in program.globals.values().flat_map(|global| &global.relocations) {
+        for relocation in program.relocations() {
             if let Relocation::Global { global, .. } = relocation {
                 targets[MEMORY] |= aliases.global(global);
             }

@@ -7,7 +7,7 @@
 use cranelift_entity::{EntityRef, SecondaryMap, entity_impl};
 
 use super::timelines::{Recorder, Timelines};
-use super::{Analysis, Definition, Interval, Site, Time, Version};
+use super::{Analysis, Definition, Groups, Interval, Site, Time, Version};
 use crate::flow::Block;
 use crate::{BinaryOperator, Instruction, Operand, Relation, Test, Type, UnaryOperator};
 
@@ -26,7 +26,6 @@ entity_impl!(Key);
 
 type Limit = (Definition, Interval);
 
-#[derive(Default)]
 struct Values {
     intervals: SecondaryMap<Definition, Interval>,
     /// For a copy, the version copied: a limit on either is a limit on both.
@@ -42,12 +41,18 @@ impl Ranges {
     pub(super) fn new(code: &Analysis<'_>) -> Ranges {
         let is_large = code.function.code.len() > LARGEST_SWEPT_AGAIN;
         let guess = if is_large { Interval::ALL } else { Interval::EMPTY };
+        let mut arrivals = Vec::new();
+        for &block in code.dominators().preorder() {
+            arrivals.extend(code.ssa().phis(block).map(|phi| (block, Arrivals::none(phi, guess))));
+        }
         let mut sweep = Sweep {
             code,
-            values: Values::default(),
+            values: Values {
+                intervals: code.definition_table(),
+                originals: code.definition_table(),
+            },
             limits: Recorder::new(),
-            arrivals: SecondaryMap::with_default(Arrivals::none(guess)),
-            looping: Vec::new(),
+            arrivals: Groups::new(code.graph().blocks.len(), &arrivals),
         };
         for count in 1.. {
             sweep.run();
@@ -149,6 +154,9 @@ fn key(code: &Analysis<'_>, version: Version) -> Key {
 /// What arrives at a phi.
 #[derive(Clone, Copy)]
 struct Arrivals {
+    phi: Version,
+    /// Whether anything arrives from later code.
+    is_looping: bool,
     forward: Interval,
     backward: Interval,
     /// The limits that the backward ones are under.
@@ -158,9 +166,9 @@ struct Arrivals {
 }
 
 impl Arrivals {
-    fn none(guess: Interval) -> Arrivals {
+    fn none(phi: Version, guess: Interval) -> Arrivals {
         let none = Interval::EMPTY;
-        Arrivals { forward: none, backward: none, limit: none, guess }
+        Arrivals { phi, is_looping: false, forward: none, backward: none, limit: none, guess }
     }
 }
 
@@ -168,17 +176,14 @@ struct Sweep<'a> {
     code: &'a Analysis<'a>,
     values: Values,
     limits: Recorder<Key, Limit>,
-    arrivals: SecondaryMap<Definition, Arrivals>,
-    /// The phis that something arrives at from later code.
-    looping: Vec<Version>,
+    arrivals: Groups<Block, Arrivals>,
 }
 
 impl Sweep<'_> {
     fn run(&mut self) {
         let (code, ssa) = (self.code, self.code.ssa());
         self.limits = Recorder::new();
-        self.looping.clear();
-        self.arrivals.values_mut().for_each(|to| *to = Arrivals::none(to.guess));
+        self.arrivals.items_mut().for_each(|to| *to = Arrivals::none(to.phi, to.guess));
         self.arrive(None, code.dominators().preorder()[0]);
         for &block in code.dominators().preorder() {
             let times = ssa.dominated(block);
@@ -189,8 +194,7 @@ impl Sweep<'_> {
                     self.impose(version, limit, times.start, times.end);
                 }
             }
-            for phi in ssa.phis(block) {
-                let Arrivals { forward, guess, .. } = self.arrivals[phi.definition];
+            for &Arrivals { phi, forward, guess, .. } in &self.arrivals[block] {
                 self.values.intervals[phi.definition] = forward.join(guess);
             }
             code.block(block).for_each(|(index, _)| self.quad(index, times.end));
@@ -204,9 +208,9 @@ impl Sweep<'_> {
     /// Tells whether any guess was too small.
     fn widen(&mut self, sweeps: usize) -> bool {
         let mut has_widened = false;
-        for phi in &self.looping {
+        let looping = self.arrivals.items_mut().filter(|arrivals| arrivals.is_looping);
+        for Arrivals { phi, backward, limit, guess, .. } in looping {
             let assumed = self.values.intervals[phi.definition];
-            let Arrivals { backward, limit, guess, .. } = &mut self.arrivals[phi.definition];
             let whole = Interval::of(self.code.type_of(phi.variable));
             let bound = if sweeps <= CAUTIOUS_SWEEPS { whole.meet(*limit) } else { whole };
             has_widened |= !backward.is_within(assumed);
@@ -226,9 +230,9 @@ impl Sweep<'_> {
     /// Tells whether any guess was larger than it need be.
     fn narrow(&mut self) -> bool {
         let mut has_narrowed = false;
-        for phi in &self.looping {
+        let looping = self.arrivals.items_mut().filter(|arrivals| arrivals.is_looping);
+        for Arrivals { phi, forward, backward, guess, .. } in looping {
             let assumed = self.values.intervals[phi.definition];
-            let Arrivals { forward, backward, guess, .. } = &mut self.arrivals[phi.definition];
             *guess = backward.meet(assumed);
             has_narrowed |= forward.join(*guess) != assumed;
         }
@@ -267,12 +271,13 @@ impl Sweep<'_> {
     /// Hands the phis of `to` their arguments from one predecessor.
     fn arrive(&mut self, from: Option<Block>, to: Block) {
         let (code, ssa) = (self.code, self.code.ssa());
-        if ssa.phis(to).next().is_none() {
+        if self.arrivals[to].is_empty() {
             return;
         }
         let time = ssa.leaving(from);
         let edge_limits = from.map_or([None; 2], |from| self.edge_limits(from, to));
-        for phi in ssa.phis(to) {
+        for position in 0..self.arrivals[to].len() {
+            let phi = self.arrivals[to][position].phi;
             let (mut interval, mut limit) = self.look_up(phi.variable.into(), time);
             let original = self.values.original(code, phi.variable.into(), time);
             for (version, own) in edge_limits.into_iter().flatten() {
@@ -280,14 +285,12 @@ impl Sweep<'_> {
                     (interval, limit) = (interval.meet(own), limit.meet(own));
                 }
             }
-            let arrivals = &mut self.arrivals[phi.definition];
+            let arrivals = &mut self.arrivals[to][position];
             if time < ssa.dominated(to).start {
                 arrivals.forward = arrivals.forward.join(interval);
                 continue;
             }
-            if arrivals.backward.is_empty() {
-                self.looping.push(phi);
-            }
+            arrivals.is_looping = true;
             arrivals.backward = arrivals.backward.join(interval);
             arrivals.limit = arrivals.limit.join(limit);
         }

@@ -1,7 +1,9 @@
 //! From each definition to what reads it.
 
-use super::{Analysis, Definition, Groups};
-use crate::Operand;
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+
+use super::{Analysis, Definition};
 use crate::flow::Block;
 
 #[derive(Clone, Copy)]
@@ -11,24 +13,42 @@ pub enum Reader {
     Phi(Definition, Block),
 }
 
-pub fn readers(code: &Analysis<'_>) -> Groups<Definition, Reader> {
-    let ssa = code.ssa();
-    let mut pairs = Vec::with_capacity(2 * code.function.code.len());
-    for &block in code.dominators().preorder() {
-        for phi in ssa.phis(block) {
-            for from in code.arrivals(block).flatten() {
-                let argument = ssa.version(phi.variable, ssa.leaving(Some(from)));
-                pairs.push((argument.definition, Reader::Phi(phi.definition, from)));
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Link(u32);
+entity_impl!(Link);
+
+/// A chain for each definition, from its last reader back to its first.
+pub struct Readers {
+    last: SecondaryMap<Definition, PackedOption<Link>>,
+    links: PrimaryMap<Link, (Reader, PackedOption<Link>)>,
+}
+
+impl Readers {
+    pub fn new(code: &Analysis<'_>) -> Readers {
+        let ssa = code.ssa();
+        let mut last: SecondaryMap<_, PackedOption<Link>> = code.definition_table();
+        let mut links = PrimaryMap::<Link, _>::with_capacity(2 * code.function.code.len());
+        let mut add = |variable, time, reader| {
+            let last = &mut last[ssa.version(variable, time).definition];
+            *last = links.push((reader, *last)).into();
+        };
+        for &block in code.dominators().preorder() {
+            for phi in ssa.phis(block) {
+                for from in code.arrivals(block).flatten() {
+                    add(phi.variable, ssa.leaving(Some(from)), Reader::Phi(phi.definition, from));
+                }
+            }
+            for (index, instruction) in code.block(block) {
+                let (time, reader) = (ssa.before(index), Reader::Quad(index as u32));
+                instruction.for_each_read(|variable| add(variable, time, reader));
             }
         }
-        for (index, instruction) in code.block(block) {
-            instruction.for_each_operand(|operand| {
-                if let Operand::Variable(variable) = operand {
-                    let read = ssa.version(variable, ssa.before(index));
-                    pairs.push((read.definition, Reader::Quad(index as u32)));
-                }
-            });
-        }
+        Readers { last, links }
     }
-    Groups::new(ssa.definition_count(), &pairs)
+
+    pub fn of(&self, definition: Definition) -> impl Iterator<Item = Reader> {
+        let earlier = |&link: &Link| self.links[link].1.expand();
+        std::iter::successors(self.last[definition].expand(), earlier)
+            .map(|link| self.links[link].0)
+    }
 }

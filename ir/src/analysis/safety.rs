@@ -1,7 +1,7 @@
 //! When a place may be touched before a loop, though the loop might never have touched it.
 
 use super::{Analysis, Interval, Linear, Loop, Term, Time, Version};
-use crate::{BinaryOperator, Instruction, Place, Type, Value};
+use crate::{BinaryOperator, Type, Value};
 
 /// How many quads before a loop are searched for another use of the same place.
 const LOOK_BACK: usize = 60;
@@ -10,7 +10,7 @@ impl Analysis<'_> {
     /// Whether the load or store at `index` has one place throughout a loop, and that place is
     /// known to be valid before the loop starts.
     pub fn is_proven_safe(&self, index: usize, within: Loop) -> bool {
-        let Some((ty, place)) = self.access(index) else { return false };
+        let Some((ty, place)) = self.instruction(index).access() else { return false };
         let is_fixed = |version: Version| !self.varies(within, version.definition);
         let time = self.ssa().before(index);
         let near = self.address(place, time, &is_fixed);
@@ -32,15 +32,6 @@ impl Analysis<'_> {
         self.was_touched(&far, ty.size(), within) || is_inside(&near) || is_inside(&far)
     }
 
-    fn access(&self, index: usize) -> Option<(Type, Place)> {
-        match *self.instruction(index) {
-            Instruction::Load { ty, place, .. } | Instruction::Store { ty, place, .. } => {
-                Some((ty, place))
-            }
-            _ => None,
-        }
-    }
-
     fn lies_inside(&self, address: &Linear, size: u32, time: Time) -> bool {
         let Some(&(base @ Term::Address(variable), 1)) = address.terms.first() else {
             return false;
@@ -55,7 +46,7 @@ impl Analysis<'_> {
         let parent = |&block: &_| self.dominators().parent(block);
         let above = std::iter::successors(parent(&self.loops()[within].header), parent);
         above.flat_map(|block| self.block(block).rev()).take(LOOK_BACK).any(|(index, _)| {
-            self.access(index).is_some_and(|(ty, place)| {
+            self.instruction(index).access().is_some_and(|(ty, place)| {
                 ty.size() >= size
                     && self.address(place, self.ssa().before(index), &|_| false) == *address
             })

@@ -1,9 +1,8 @@
 //! Static single assignment form, laid over the quads instead of written into them.
 //!
 //! It answers one question: which definition gave a variable the value that it has at some point?
-//! Where several meet, the answer is a phi, placed at the iterated dominance frontier (Cytron et
-//! al., 1991). No variable is renamed, so there is no way out of SSA to get wrong: a pass may use
-//! a name only where that name still holds the version it wants.
+//! Where several meet, the answer is a phi. No variable is renamed, so there is no way out of SSA
+//! to get wrong: a pass may use a name only where that name still holds the version it wants.
 //!
 //! Stores and calls define *regions* of memory. A variable in memory is as new as the later of its
 //! own definition and its region's, so a call costs the same however many globals there are.
@@ -13,16 +12,12 @@ use std::ops::{Index, Range};
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 
-use super::regions::{Region, spread};
+use super::joins::{Joins, Sources};
+use super::regions::Region;
 use super::timelines::{Recorder, Time, Timelines};
-use super::{Analysis, Groups, Regions};
+use super::{Analysis, Regions, table};
 use crate::flow::{Block, FlowGraph};
 use crate::{Operand, Variable};
-
-/// Phis can be quadratic in number. Past this many arguments for each quad, and the allowance,
-/// there are none: a join then makes every variable unknown.
-const PHI_ARGUMENTS_PER_QUAD: usize = 16;
-const PHI_ARGUMENT_ALLOWANCE: usize = 200_000;
 
 /// Numbered so that a definition comes after those that dominate it. The default is the entry.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -91,24 +86,26 @@ pub struct Ssa {
 impl Ssa {
     pub(super) fn new(code: &Analysis<'_>) -> Ssa {
         let mut ssa = Ssa {
-            definitions: PrimaryMap::with_capacity(code.function.code.len() + 1),
-            blocks: SecondaryMap::with_capacity(code.graph().blocks.len()),
+            definitions: PrimaryMap::with_capacity(2 * code.function.code.len()),
+            blocks: table(code.graph().blocks.len()),
             quads: vec![(Time(0), FlowGraph::ENTRY, Definition(0)); code.function.code.len()],
             variables: Recorder::new().finish(0),
             memory: Recorder::new().finish(0),
             regions: SecondaryMap::new(),
             reads: Vec::new(),
             singles: EntitySet::with_capacity(code.function.variables.len()),
-            single_definitions: SecondaryMap::with_capacity(code.function.variables.len()),
+            single_definitions: table(code.function.variables.len()),
             written: Regions::NONE,
             has_phis: true,
         };
-        for variable in code.function.variables.keys().filter(|&v| !code.is_register(v)) {
-            ssa.regions[variable] = code.region(variable);
+        for variable in code.function.variables.keys() {
+            if !code.is_register(variable) {
+                ssa.regions[variable] = code.region(variable);
+            }
         }
         ssa.set_times(code);
-        let assignments = ssa.find_singles(code);
-        let joins = Joins::new(code, &assignments).unwrap_or_else(|| ssa.give_up_phis(code));
+        let sources = ssa.find_singles(code);
+        let joins = Joins::new(code, &sources).unwrap_or_else(|| ssa.give_up_phis(code));
         ssa.record(code, &joins);
         ssa
     }
@@ -134,44 +131,49 @@ impl Ssa {
         }
     }
 
-    /// Most temporaries are in SSA form already. Gives the assignments to all other variables.
-    fn find_singles(&mut self, code: &Analysis<'_>) -> Vec<(Variable, Block)> {
+    /// Most temporaries are in SSA form already. Gives what defines all else.
+    fn find_singles(&mut self, code: &Analysis<'_>) -> Sources {
+        // For each variable, the time at which its latest assignment stops dominating.
         let mut limits = vec![Time(0); code.function.variables.len()];
         let mut others = EntitySet::with_capacity(limits.len());
         others.extend(code.function.parameters.iter().copied());
-        let mut assignments = Vec::new();
-        for (index, instruction) in code.reachable() {
-            let (time, block, _) = self.quads[index];
-            instruction.for_each_operand(|operand| match operand {
-                Operand::Variable(read) if time >= limits[read.index()] => _ = others.insert(read),
-                _ => {}
-            });
-            if let Some(result) = instruction.result() {
-                if limits[result.index()] != Time(0) || !code.is_register(result) {
-                    others.insert(result);
+        let mut sources = Sources::default();
+        for &block in code.dominators().preorder() {
+            let BlockTimes { start, limit, .. } = self.blocks[block];
+            let mut written = Regions::NONE;
+            for (_, instruction) in code.block(block) {
+                instruction.for_each_read(|read| {
+                    if start >= limits[read.index()] {
+                        others.insert(read);
+                    }
+                });
+                if let Some(result) = instruction.result() {
+                    if limits[result.index()] != Time(0) || !code.is_register(result) {
+                        others.insert(result);
+                    }
+                    limits[result.index()] = limit;
+                    sources.assignments.push((result, block));
                 }
-                limits[result.index()] = self.blocks[block].limit;
-                assignments.push((result, block));
+                written |= code.changes(instruction);
+            }
+            if !written.is_empty() {
+                sources.writes.push((block, written));
             }
         }
-        let assigned = assignments.iter().map(|&(variable, _)| variable);
+        let assigned = sources.assignments.iter().map(|&(variable, _)| variable);
         self.singles.extend(assigned.filter(|&variable| !others.contains(variable)));
-        assignments.retain(|&(variable, _)| others.contains(variable));
-        assignments
+        sources.assignments.retain(|&(variable, _)| others.contains(variable));
+        sources
     }
 
     fn give_up_phis(&mut self, code: &Analysis<'_>) -> Joins {
         self.has_phis = false;
-        for variable in code.function.variables.keys().filter(|&v| !self.singles.contains(v)) {
-            self.regions[variable] |= Regions::OUTSIDE;
-        }
-        let mut memory = SecondaryMap::new();
-        for (block, data) in &code.graph().blocks {
-            if data.predecessors.len() + usize::from(block == FlowGraph::ENTRY) > 1 {
-                memory[block] = Regions::ALL;
+        for variable in code.function.variables.keys() {
+            if !self.singles.contains(variable) {
+                self.regions[variable] |= Regions::OUTSIDE;
             }
         }
-        Joins { phis: Groups::new(code.graph().blocks.len(), &[]), memory }
+        Joins::without_phis(code.graph())
     }
 
     fn record(&mut self, code: &Analysis<'_>, joins: &Joins) {
@@ -198,8 +200,7 @@ impl Ssa {
             for (index, instruction) in code.block(block) {
                 let (time, after) = (self.quads[index].0, self.quads[index].0.next());
                 let mut note = noter(&mut self.reads[time.0 as usize], &self.singles, &variables);
-                instruction
-                    .for_each_operand(|operand| operand.variable().into_iter().for_each(&mut note));
+                instruction.for_each_read(&mut note);
                 instruction.result().into_iter().for_each(note);
                 write(
                     &mut self.definitions,
@@ -363,49 +364,5 @@ fn noter(
         {
             *entry = (variable.into(), recorder.current(variable));
         }
-    }
-}
-
-/// What each block defines by joining paths.
-struct Joins {
-    phis: Groups<Block, Variable>,
-    memory: SecondaryMap<Block, Regions>,
-}
-
-impl Joins {
-    fn new(code: &Analysis<'_>, assignments: &[(Variable, Block)]) -> Option<Joins> {
-        let graph = code.graph();
-        let mut budget = PHI_ARGUMENTS_PER_QUAD * code.function.code.len() + PHI_ARGUMENT_ALLOWANCE;
-        let frontiers = code.dominators().frontiers(graph, budget)?;
-        let assigning = Groups::new(code.function.variables.len(), assignments);
-        let mut phis = Vec::new();
-        let mut latest_phi = vec![PackedOption::default(); graph.blocks.len()];
-        let mut pending: Vec<Block> = Vec::new();
-        for variable in code.function.variables.keys().filter(|&v| !assigning[v].is_empty()) {
-            pending.extend(&assigning[variable]);
-            pending.dedup();
-            while let Some(block) = pending.pop() {
-                budget = budget.checked_sub(frontiers[block].len().saturating_sub(2))?;
-                for &join in &frontiers[block] {
-                    if latest_phi[join.index()] != variable.into() {
-                        latest_phi[join.index()] = variable.into();
-                        budget = budget.checked_sub(graph.blocks[join].predecessors.len())?;
-                        phis.push((join, variable));
-                        pending.push(join);
-                    }
-                }
-            }
-        }
-        let mut memory = SecondaryMap::<Block, Regions>::new();
-        for &block in code.dominators().preorder() {
-            let quads = graph.blocks[block].quads.clone();
-            let regions =
-                quads.fold(Regions::NONE, |all, index| all | code.changes(code.instruction(index)));
-            if !regions.is_empty() {
-                frontiers[block].iter().for_each(|&join| memory[join] |= regions);
-            }
-        }
-        spread(&mut memory, &frontiers);
-        Some(Joins { phis: Groups::new(graph.blocks.len(), &phis), memory })
     }
 }

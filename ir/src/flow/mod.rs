@@ -8,6 +8,7 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
+use crate::analysis::table;
 use crate::{Function, Instruction, Label};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -58,7 +59,7 @@ impl FlowGraph {
     /// Cuts the code at its leaders: the first quad, each run of labels, and what follows a jump.
     fn partition(function: &Function) -> FlowGraph {
         let mut blocks = PrimaryMap::new();
-        let mut labels = SecondaryMap::with_capacity(function.labels.len());
+        let mut labels = table(function.labels.len());
         let mut current: Block = blocks.push(BlockData::default());
         let mut previous: Option<&Instruction> = None;
         for (index, quad) in function.code.iter().enumerate() {

@@ -97,15 +97,14 @@ impl Context<'_> {
         right: Operand,
     ) -> Simpler {
         let ty = self.code.type_of(result);
-        let (other, constant) = match (left.constant(), right.constant()) {
-            (_, Some(constant)) => (left, ty.wrap(constant)),
-            (Some(constant), _) if operator.is_commutative() => (right, ty.wrap(constant)),
-            _ if ty.is_real() => return None,
-            (Some(0), _) if operator.unchecked() == BinaryOperator::Subtract => {
+        let (other, constant) = match split_constant(operator, left, right) {
+            Some((other, constant)) => (other, ty.wrap(constant)),
+            None if ty.is_real() => return None,
+            None if left == Operand::ZERO && operator.unchecked() == BinaryOperator::Subtract => {
                 return Some((negation(result, operator, right), "0 - x is -x"));
             }
-            _ if left == right => return with_itself(result, operator, left),
-            _ => return None,
+            None if left == right => return with_itself(result, operator, left),
+            None => return None,
         };
         if ty.is_real() {
             let why = real_identity(operator, constant)?;
@@ -130,11 +129,7 @@ impl Context<'_> {
         else {
             return None;
         };
-        let (left, first) = match (left.constant(), right.constant()) {
-            (_, Some(first)) => (left, first),
-            (Some(first), _) if inner.is_commutative() => (right, first),
-            _ => return None,
-        };
+        let (left, first) = split_constant(inner, left, right)?;
         let (mut operator, mut joined) = match (inner, outer) {
             _ if self.code.type_of(between).size() < ty.size() => return None,
             (Add, Add | Subtract) => (Add, arithmetic::binary(outer, Type::I64, first, constant)),
@@ -292,4 +287,17 @@ fn negation(result: Variable, replaced: BinaryOperator, operand: Operand) -> Ins
     let operator =
         if replaced.is_checked() { UnaryOperator::CheckedNegate } else { UnaryOperator::Negate };
     Instruction::Unary { result, operator, operand }
+}
+
+/// An operation's constant operand and its other one, if the constant may stand on the right.
+pub(super) fn split_constant(
+    operator: BinaryOperator,
+    left: Operand,
+    right: Operand,
+) -> Option<(Operand, Value)> {
+    match (left.constant(), right.constant()) {
+        (_, Some(constant)) => Some((left, constant)),
+        (Some(constant), _) if operator.is_commutative() => Some((right, constant)),
+        _ => None,
+    }
 }

@@ -1,6 +1,6 @@
 //! The edits of one pass in one function, ready to be made.
 
-use crate::{Function, Instruction, Operand, Quad, Variable, VariableData};
+use crate::{Function, Instruction, Quad, VariableData};
 
 /// Where new quads go in the gap between two old ones, in order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +36,7 @@ impl Changes {
                 new.result() == old.result()
                     && new.falls_through() == old.falls_through()
                     && new.targets() == old.targets()
-                    && !matches!(old, Instruction::Label(_))
+                    && !old.is_label()
             })
         };
         self.insertions.is_empty()
@@ -70,19 +70,5 @@ impl Changes {
             function.code.extend(stays.then_some(quad));
         }
         function.code.extend(insertions.map(|(.., new)| new));
-    }
-}
-
-impl Instruction {
-    /// Replaces each variable that it reads or assigns. An address stays as it is.
-    pub(crate) fn rename(&mut self, mut rename: impl FnMut(Variable) -> Variable) {
-        self.for_each_operand_mut(|operand| {
-            if let Operand::Variable(read) = operand {
-                *read = rename(*read);
-            }
-        });
-        if let Some(result) = self.result_mut() {
-            *result = rename(*result);
-        }
     }
 }

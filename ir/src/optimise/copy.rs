@@ -8,7 +8,7 @@ use std::cell::OnceCell;
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::{Edits, Pass, Run, because};
-use crate::analysis::{Analysis, Definition, Groups, Reader, Time, needed, readers};
+use crate::analysis::{Analysis, Definition, Reader, Readers, Time, needed};
 use crate::{Instruction, Operand};
 
 pub(super) static PASS: Pass = Pass {
@@ -23,7 +23,7 @@ type Holder = (Operand, Time);
 fn propagate_copies(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let mut copies = Copies {
         code,
-        originals: SecondaryMap::new(),
+        originals: code.definition_table(),
         readers: OnceCell::new(),
         needed: OnceCell::new(),
     };
@@ -47,7 +47,7 @@ fn propagate_copies(code: &Analysis<'_>, edits: &mut Edits<'_>) {
 struct Copies<'a> {
     code: &'a Analysis<'a>,
     originals: SecondaryMap<Definition, Option<Holder>>,
-    readers: OnceCell<Groups<Definition, Reader>>,
+    readers: OnceCell<Readers>,
     needed: OnceCell<EntitySet<Definition>>,
 }
 
@@ -99,7 +99,7 @@ impl Copies<'_> {
         }
         let since = ssa.before(index + 1).next();
         let is_slow = edits.is_for_speed && !code.is_register(result);
-        let is_served = |reader: &Reader| match *reader {
+        let is_served = |reader| match reader {
             Reader::Quad(reader) if reader as usize == index + 1 => true,
             Reader::Quad(reader) => {
                 !is_slow && ssa.is_unchanged(result.into(), since, ssa.before(reader as usize))
@@ -108,9 +108,8 @@ impl Copies<'_> {
                 !self.needed.get_or_init(|| needed(code, |_| true)).contains(phi)
             }
         };
-        if self.readers.get_or_init(|| readers(code))[ssa.result(index)].iter().all(is_served) {
-            let mut merged = edits.current(index).cloned();
-            merged.iter_mut().filter_map(Instruction::result_mut).for_each(|own| *own = result);
+        if self.readers.get_or_init(|| Readers::new(code)).of(ssa.result(index)).all(is_served) {
+            let merged = edits.current(index).map(|computation| computation.assigning(result));
             edits.set(index, merged);
             let names = [temporary.into(), result.into()];
             edits.remove(index + 1, because("what goes into {} can go straight into {}", &names));

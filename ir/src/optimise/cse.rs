@@ -54,7 +54,7 @@ enum Operation {
 fn share_expressions(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let mut table = Table {
         code,
-        numbers: SecondaryMap::with_capacity(code.ssa().definition_count()),
+        numbers: code.definition_table(),
         computed: FxHashMap::with_capacity_and_hasher(code.function.code.len() / 2, FxBuildHasher),
         saved: FxHashMap::default(),
     };
@@ -157,8 +157,7 @@ impl Table<'_> {
     fn save(&mut self, index: usize, result: Variable, edits: &mut Edits<'_>) -> Variable {
         *self.saved.entry(index).or_insert_with(|| {
             let temporary = edits.new_temporary(self.code.type_of(result));
-            let mut computation = self.code.instruction(index).clone();
-            computation.result_mut().into_iter().for_each(|own| *own = temporary);
+            let computation = self.code.instruction(index).assigning(temporary);
             edits.insert_before(index, edits.quad_like(index, computation));
             edits.set(index, Some(Instruction::Copy { result, value: temporary.into() }));
             temporary

@@ -5,10 +5,10 @@ use std::cell::OnceCell;
 use cranelift_entity::PrimaryMap;
 use smallvec::SmallVec;
 
-use super::{Edits, FunctionPass, Log, Pass, Run, Stage, Watcher};
+use super::{Edits, FunctionPass, Log, Pass, ProgramPass, Run, Stage, Watcher};
 use crate::analysis::{Aliases, Analysis, Cache};
-use crate::verify::verify;
-use crate::{FunctionId, Program};
+use crate::verify::{verify, verify_function};
+use crate::{Diagnostic, FunctionId, Program};
 
 /// Real programs settle in a few rounds. The limit keeps a contrived one from taking quadratic time.
 const MOST_ROUNDS: usize = 12;
@@ -47,15 +47,27 @@ impl<'a> Driver<'a> {
         driver
     }
 
-    pub fn stage(&mut self, stage: &Stage<'_>) {
-        let mut functions: Vec<FunctionId> = self.program.functions.keys().collect();
-        let passes = match *stage {
-            Stage::Once(passes) => {
-                self.round(passes, &functions);
-                return;
+    pub fn follow(&mut self, stages: &[Stage]) {
+        let all: Vec<FunctionId> = self.program.functions.keys().collect();
+        for stages in stages.chunk_by(|first, second| is_local(first) && is_local(second)) {
+            // One function goes through all these stages while it is in the processor's cache.
+            // Only a watcher needs them all to take each pass together. The result is the same.
+            let is_alone = is_local(&stages[0]) && self.watcher.is_none();
+            for functions in all.chunks(if is_alone { 1 } else { all.len() }) {
+                stages.iter().for_each(|stage| self.stage(stage, functions));
+                functions.iter().for_each(|&id| self.functions[id].cache = Cache::default());
             }
-            Stage::Repeat(passes) => passes,
-        };
+        }
+    }
+
+    fn stage(&mut self, stage: &Stage, functions: &[FunctionId]) {
+        match *stage {
+            Stage::Once(pass) => _ = self.round(&[pass], functions),
+            Stage::Repeat(passes) => self.repeat(passes, functions.to_vec()),
+        }
+    }
+
+    fn repeat(&mut self, passes: &[&'static Pass], mut functions: Vec<FunctionId>) {
         functions.retain(|&id| {
             let size = self.program.functions[id].code.len();
             !self.is_large(id) || self.log.changed[id] >= size / UNTIDY_SHARE
@@ -82,14 +94,22 @@ impl<'a> Driver<'a> {
                 Run::Function(run) => {
                     functions.iter().for_each(|&id| self.function(pass, run, id, false))
                 }
-                Run::Program(run) => run(self.program, &mut self.log),
+                Run::Program(run) => self.whole_program(pass, run),
             }
             if std::mem::take(&mut self.log.has_changes) {
-                self.conclude(pass);
+                self.report(pass);
                 has_changes = true;
             }
         }
         has_changes
+    }
+
+    fn whole_program(&mut self, pass: &'static Pass, run: ProgramPass) {
+        run(self.program, &mut self.log);
+        if self.log.has_changes {
+            self.forget();
+            require_valid(pass, || verify(self.program));
+        }
     }
 
     fn function(&mut self, pass: &'static Pass, run: FunctionPass, id: FunctionId, is_rerun: bool) {
@@ -98,6 +118,8 @@ impl<'a> Driver<'a> {
             return;
         }
         let code = Analysis::new(self.program, id, &self.aliases, &known.cache);
+        // They are found before any function changes, so that the order of functions cannot matter.
+        code.aliases();
         let mut edits = Edits::new(code, &mut self.log, self.is_for_speed);
         edits.is_rerun = is_rerun;
         run(&code, &mut edits);
@@ -116,21 +138,14 @@ impl<'a> Driver<'a> {
         }
         let is_partial = changes.is_partial;
         changes.apply(function);
+        require_valid(pass, || verify_function(self.program, &self.program.functions[id]));
         if is_partial && !is_rerun {
             self.function(pass, run, id, true);
         }
     }
 
-    /// Follows a pass that changed something.
-    fn conclude(&mut self, pass: &'static Pass) {
-        if let Run::Program(_) = pass.run {
-            self.forget();
-        }
-        if cfg!(debug_assertions)
-            && let Err(mistake) = verify(self.program)
-        {
-            panic!("`{}` broke the code at {:?}: {}", pass.name, mistake.span, mistake.message);
-        }
+    /// Tells any watcher of a pass that changed something.
+    fn report(&mut self, pass: &'static Pass) {
         if let (Some(watcher), Some(rewrites)) = (&mut self.watcher, &mut self.log.rewrites)
             && !rewrites.is_empty()
         {
@@ -141,5 +156,19 @@ impl<'a> Driver<'a> {
     fn forget(&mut self) {
         self.aliases.take();
         self.functions = self.program.functions.keys().map(|_| Known::default()).collect();
+    }
+}
+
+/// Whether a stage works on each function by itself.
+fn is_local(stage: &Stage) -> bool {
+    !matches!(stage, Stage::Once(Pass { run: Run::Program(_), .. }))
+}
+
+/// In tests and debug builds, panics if a pass has broken a rule of the code.
+fn require_valid(pass: &Pass, verify: impl FnOnce() -> Result<(), Diagnostic>) {
+    if cfg!(debug_assertions)
+        && let Err(mistake) = verify()
+    {
+        panic!("`{}` broke the code at {:?}: {}", pass.name, mistake.span, mistake.message);
     }
 }

@@ -56,7 +56,11 @@ impl<'a> Edits<'a> {
     ) {
         let Some(old) = self.current(index) else { return };
         let mut found = SmallVec::<[(Operand, Operand); 3]>::new();
-        old.for_each_operand(|operand| found.extend(find(operand).map(|new| (operand, new))));
+        old.for_each_operand(|operand| {
+            if let Some(new) = find(operand) {
+                found.push((operand, new));
+            }
+        });
         if found.is_empty() {
             return;
         }

@@ -9,7 +9,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use tercet_runtime::to_real;
 
 use super::{Edits, Pass, Run, because};
-use crate::analysis::{Analysis, Definition, Reader, Site, Time, Version, readers};
+use crate::analysis::{Analysis, Definition, Reader, Readers, Site, Time, Version, table};
 use crate::flow::{Block, FlowGraph};
 use crate::{Instruction, Label, Operand, Test, Value, Variable, arithmetic};
 
@@ -55,10 +55,10 @@ impl<'a> Solver<'a> {
         parameters.extend(code.function.parameters.iter().copied());
         Solver {
             code,
-            known: SecondaryMap::with_capacity(code.ssa().definition_count()),
+            known: code.definition_table(),
             parameters,
             live: EntitySet::new(),
-            exits: SecondaryMap::new(),
+            exits: table(code.graph().blocks.len()),
             pending_edges: vec![(None, FlowGraph::ENTRY)],
             changed: Vec::new(),
         }
@@ -66,10 +66,10 @@ impl<'a> Solver<'a> {
 
     fn solve(&mut self) {
         let (code, ssa) = (self.code, self.code.ssa());
-        let mut found = None;
+        let mut readers = None;
         loop {
             if let Some(definition) = self.changed.pop() {
-                for &reader in &found.get_or_insert_with(|| readers(code))[definition] {
+                for reader in readers.get_or_insert_with(|| Readers::new(code)).of(definition) {
                     match reader {
                         Reader::Quad(index) => self.visit(index as usize),
                         Reader::Phi(phi, from) if self.goes(from, ssa.home(phi)) => {

@@ -4,7 +4,7 @@ use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 
 use super::algebra::opposite;
 use super::{Edits, Pass, Run, because};
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, table};
 use crate::flow::{Block, FlowGraph};
 use crate::{Instruction, Label, Operand, arithmetic};
 
@@ -21,7 +21,7 @@ fn tidy_jumps(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     }
     thread(code, edits);
     remove_unreachable(code, edits);
-    let mut uses = SecondaryMap::<Label, u32>::new();
+    let mut uses = table::<Label, u32>(code.function.labels.len());
     for instruction in (0..code.function.code.len()).filter_map(|index| edits.current(index)) {
         instruction.targets().into_iter().for_each(|target| uses[target] += 1);
     }
@@ -37,7 +37,7 @@ fn tidy_jumps(code: &Analysis<'_>, edits: &mut Edits<'_>) {
 
 /// The first quad of a block that is not a label.
 fn opening<'a>(code: &Analysis<'a>, block: Block) -> Option<(usize, &'a Instruction)> {
-    code.block(block).find(|(_, instruction)| !matches!(instruction, Instruction::Label(_)))
+    code.block(block).find(|(_, instruction)| !instruction.is_label())
 }
 
 /// Where `t = 0` leads straight to a test of `t`, goes to where that test will go.
@@ -83,7 +83,7 @@ fn skip_decided_tests(code: &Analysis<'_>, edits: &mut Edits<'_>) -> bool {
 /// Sends each jump to the first label of the block where something is really done.
 fn thread(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let graph = code.graph();
-    let mut goals = SecondaryMap::<Block, Option<Label>>::new();
+    let mut goals = table::<Block, Option<Label>>(graph.blocks.len());
     let mut chain = Vec::new();
     let mut goal_of = |mut label: Label| {
         while let Some(block) = graph.block_at(label) {
@@ -144,7 +144,7 @@ fn remove_unreachable(code: &Analysis<'_>, edits: &mut Edits<'_>) {
 /// Removes jumps to the next quad and jumps around a jump. Going backwards lets one enable another.
 fn shorten(code: &Analysis<'_>, edits: &mut Edits<'_>, uses: &mut SecondaryMap<Label, u32>) {
     // Each label passed so far stands before the quad with some index, as the current point does.
-    let mut positions = SecondaryMap::<Label, Option<usize>>::new();
+    let mut positions = table::<Label, Option<usize>>(code.function.labels.len());
     let mut next = code.function.code.len();
     // If the next quad is a `goto` that no label leads to: its target, and the position after it.
     let mut lone_jump = None;

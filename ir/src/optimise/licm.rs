@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 
 use super::{Edits, Pass, Run};
 use crate::analysis::{Analysis, Definition, Loop};
-use crate::{Instruction, Operand, Variable};
+use crate::{Instruction, Variable};
 
 pub(super) static PASS: Pass = Pass {
     name: "licm",
@@ -59,10 +59,8 @@ impl Hoister<'_> {
             None => code.varies(within, definition),
         };
         let mut is_invariant = !varies(ssa.memory_at(code.reads(instruction), time));
-        instruction.for_each_operand(|operand| {
-            is_invariant &=
-                operand.variable().is_none_or(|read| !varies(ssa.version(read, time).definition))
-        });
+        instruction
+            .for_each_read(|read| is_invariant &= !varies(ssa.version(read, time).definition));
         is_invariant
     }
 
@@ -70,13 +68,9 @@ impl Hoister<'_> {
         const WHY: &str = "the same in every turn, so it is done before the loop";
         let (code, ssa) = (self.code, self.code.ssa());
         let mut hoisted = code.instruction(index).clone();
-        hoisted.for_each_operand_mut(|operand| {
-            if let Operand::Variable(read) = operand
-                && let Some((_, holder)) =
-                    self.moved[ssa.version(*read, ssa.before(index)).definition]
-            {
-                *read = holder;
-            }
+        hoisted.rename_reads(|read| {
+            let moved = self.moved[ssa.version(read, ssa.before(index)).definition];
+            moved.map_or(read, |(_, holder)| holder)
         });
         match hoisted.result_mut() {
             // Other quads may see this variable's old value, so only the computing moves.

@@ -4,30 +4,25 @@
 //! variables, and the fault that it ends in, with that fault's place, all stay as they were.
 
 mod algebra;
-mod bounds;
 mod changes;
 mod copy;
 mod cse;
 mod dce;
 mod driver;
-mod duplicator;
 mod edits;
 mod fold;
 mod induction;
 mod jumps;
 mod licm;
-mod memory;
 mod pack;
-mod peel;
 mod reason;
+mod renaming;
 mod speed;
 mod strength;
 mod sums;
-mod version;
 
 use driver::Driver;
 use edits::Edits;
-use memory::{constants, localise, promote};
 pub use reason::Rewrite;
 use reason::{Log, Reason, because};
 
@@ -35,10 +30,7 @@ use crate::Program;
 use crate::analysis::Analysis;
 
 /// Every pass, in the order in which the manual lists them.
-pub static PASSES: [&Pass; TEXTBOOK_PASSES.len() + STORAGE_PASSES.len() + speed::PASSES.len()] =
-    joined(&[TEXTBOOK_PASSES, STORAGE_PASSES, speed::PASSES]);
-
-const TEXTBOOK_PASSES: &[&Pass] = &[
+pub static PASSES: &[&Pass] = &[
     &fold::PASS,
     &algebra::PASS,
     &cse::PASS,
@@ -49,29 +41,48 @@ const TEXTBOOK_PASSES: &[&Pass] = &[
     &induction::PASS,
     &strength::PASS,
     &pack::PASS,
+    &speed::constants::PASS,
+    &speed::localise::PASS,
+    &speed::promote::PASS,
+    &speed::bounds::PASS,
+    &speed::peel::PASS,
+    &speed::version::PASS,
+    &speed::tail::PASS,
+    &speed::inline::PASS,
+    &speed::unroll::FLATTEN,
+    &speed::select::PASS,
+    &speed::rotate::PASS,
+    &speed::bulk::PASS,
+    &speed::unroll::UNROLL,
 ];
 
-/// What `-O2` adds to save loads, stores and checks.
-const STORAGE_PASSES: &[&Pass] = &[
-    &constants::PASS,
-    &localise::PASS,
-    &promote::PASS,
-    &bounds::PASS,
-    &peel::PASS,
-    &version::PASS,
-];
-
-/// The passes that tidy up after any other.
-const CLEAN_UP: &[&Pass] =
-    &[&fold::PASS, &algebra::PASS, &cse::PASS, &copy::PASS, &dce::PASS, &jumps::PASS];
+/// Tidies up after any other pass.
+const CLEAN_UP: Stage = Stage::Repeat(&[
+    &fold::PASS,
+    &algebra::PASS,
+    &cse::PASS,
+    &copy::PASS,
+    &dce::PASS,
+    &jumps::PASS,
+]);
 
 /// What `-O1` runs.
-const TEXTBOOK_PIPELINE: &[Stage<'_>] = &[
+const TEXTBOOK_PIPELINE: &[Stage] = &[
     // The loop passes and `strength` are left only what is really needed.
-    Stage::Repeat(CLEAN_UP),
-    Stage::Repeat(TEXTBOOK_PASSES.split_at(TEXTBOOK_PASSES.len() - 1).0),
+    CLEAN_UP,
+    Stage::Repeat(&[
+        &fold::PASS,
+        &algebra::PASS,
+        &cse::PASS,
+        &copy::PASS,
+        &dce::PASS,
+        &jumps::PASS,
+        &licm::PASS,
+        &induction::PASS,
+        &strength::PASS,
+    ]),
     // Last, because a shared temporary no longer keeps its value for other quads to use.
-    Stage::Once(&[&pack::PASS]),
+    Stage::Once(&pack::PASS),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,18 +108,19 @@ pub struct Pass {
 }
 
 type FunctionPass = fn(&Analysis<'_>, &mut Edits<'_>);
+type ProgramPass = fn(&mut Program, &mut Log);
 
 #[derive(Clone, Copy, Debug)]
 enum Run {
     Function(FunctionPass),
     /// For a pass that changes storage or several functions. Every analysis starts afresh after it.
-    Program(fn(&mut Program, &mut Log)),
+    Program(ProgramPass),
 }
 
-enum Stage<'a> {
-    Once(&'a [&'static Pass]),
-    /// Until none of them changes anything.
-    Repeat(&'a [&'static Pass]),
+enum Stage {
+    Once(&'static Pass),
+    /// Until none of them changes anything. Each must be a function's pass.
+    Repeat(&'static [&'static Pass]),
 }
 
 /// Is shown each pass that changed something, with the program as it left it.
@@ -134,19 +146,7 @@ fn follow<'a>(program: &'a mut Program, plan: &Plan, watcher: Option<Watcher<'a>
         Plan::Level(Level::None) => return,
         Plan::Level(Level::Textbook) => TEXTBOOK_PIPELINE,
         Plan::Level(Level::Speed) => speed::PIPELINE,
-        Plan::Passes(passes) => &[Stage::Once(passes)],
+        Plan::Passes(passes) => &Vec::from_iter(passes.iter().copied().map(Stage::Once)),
     };
-    let mut driver = Driver::new(program, watcher, matches!(plan, Plan::Level(Level::Speed)));
-    stages.iter().for_each(|stage| driver.stage(stage));
-}
-
-const fn joined<T: Copy, const LENGTH: usize>(mut parts: &[&[T]]) -> [T; LENGTH] {
-    let mut all = [parts[0][0]; LENGTH];
-    let mut unfilled = all.as_mut_slice();
-    while let [part, later @ ..] = parts {
-        let (front, back) = unfilled.split_at_mut(part.len());
-        front.copy_from_slice(part);
-        (parts, unfilled) = (later, back);
-    }
-    all
+    Driver::new(program, watcher, matches!(plan, Plan::Level(Level::Speed))).follow(stages);
 }

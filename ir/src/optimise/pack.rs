@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::{Edits, Pass, Run, because};
-use crate::analysis::{Analysis, lifetimes};
+use crate::analysis::{Analysis, lifetimes, table};
 use crate::{Instruction, Type, Variable};
 
 pub(super) static PASS: Pass = Pass {
@@ -21,7 +21,7 @@ fn pack_temporaries(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let rename = |variable: Variable| names[variable].unwrap_or(variable);
     for (index, quad) in code.function.code.iter().enumerate() {
         let mut new = quad.instruction.clone();
-        new.rename(rename);
+        new.rename_values(rename);
         if let Some(old) = quad.instruction.result().filter(|&old| rename(old) != old) {
             let names = [rename(old).into(), old.into()];
             edits.explain(index, because("{} is free for as long as {} is live", &names));
@@ -37,7 +37,7 @@ fn pack_temporaries(code: &Analysis<'_>, edits: &mut Edits<'_>) {
 /// A linear scan over the lifetimes, with the temporaries themselves as the pool of names.
 fn choose_names(code: &Analysis<'_>) -> SecondaryMap<Variable, Option<Variable>> {
     let function = code.function;
-    let mut is_chosen = SecondaryMap::new();
+    let mut is_chosen = table(function.variables.len());
     for (variable, data) in &function.variables {
         is_chosen[variable] = data.is_temporary && code.is_register(variable);
     }
@@ -51,7 +51,7 @@ fn choose_names(code: &Analysis<'_>) -> SecondaryMap<Variable, Option<Variable>>
     }
     waiting.sort_by_key(|&variable| lives[variable].start);
     let mut busy = BinaryHeap::new();
-    let mut names = SecondaryMap::new();
+    let mut names = table(function.variables.len());
     for variable in waiting {
         while let Some(&Reverse((end, name))) = busy.peek()
             && end <= lives[variable].start

@@ -5,6 +5,7 @@
 
 use tercet_runtime::to_real;
 
+use super::algebra::split_constant;
 use super::{Edits, Pass, Run};
 use crate::analysis::Analysis;
 use crate::{BinaryOperator, Instruction, Operand, Relation, Type, Value};
@@ -27,9 +28,8 @@ fn reduce_strength(code: &Analysis<'_>, edits: &mut Edits<'_>) {
             continue;
         };
         let ty = code.type_of(result);
-        let (left, constant) = match (left.constant(), right.constant()) {
-            (None, Some(constant)) => (left, ty.wrap(constant)),
-            (Some(constant), None) if operator.is_commutative() => (right, ty.wrap(constant)),
+        let (left, constant) = match split_constant(operator, left, right) {
+            Some((other, constant)) if other.constant().is_none() => (other, ty.wrap(constant)),
             _ => continue,
         };
         let is_natural =

@@ -18,7 +18,7 @@ use super::Block;
 use crate::analysis::{Analysis, Cache};
 use crate::listing::{Printer, Style};
 use crate::view::{Json, View, json};
-use crate::{Instruction, Program, Span};
+use crate::{Program, Span};
 
 /// A function being shown.
 struct Shown<'a> {
@@ -69,7 +69,7 @@ impl Shown<'_> {
     /// The source of all the quads of a block.
     fn span(&self, block: Block) -> Option<Span> {
         let quads = &self.code.function.code[self.code.graph().blocks[block].quads.clone()];
-        let own = quads.iter().filter(|quad| !matches!(quad.instruction, Instruction::Label(_)));
+        let own = quads.iter().filter(|quad| !quad.instruction.is_label());
         own.map(|quad| quad.span).reduce(Span::to)
     }
 

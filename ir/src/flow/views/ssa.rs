@@ -8,12 +8,12 @@ use std::io;
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Shown, block_name, block_names, for_each_function, quad_lines, write_functions};
+use super::{Shown, block_name, for_each_function, quad_lines, write_functions};
 use crate::analysis::{Analysis, Definition, Site, Time, Version};
 use crate::flow::Block;
 use crate::listing::Printer;
 use crate::view::{Json, View, json};
-use crate::{FunctionId, Home, Instruction, Operand, Program, Variable};
+use crate::{FunctionId, Home, Instruction, Program, Variable};
 
 pub fn write_ssa(program: &Program, view: &mut View<'_>) -> io::Result<()> {
     // The listing's own printer does the printing, from a copy that has a variable for each version.
@@ -98,20 +98,15 @@ impl Versions {
             (version, function.new_variable(name, ty, Home::Register))
         });
         let variables: FxHashMap<Version, Variable> = variables.collect();
-        let rename = |variable: &mut Variable, time: Time| {
-            *variable = *variables.get(&ssa.version(*variable, time)).unwrap_or(variable);
+        let rename = |variable: Variable, time: Time| {
+            *variables.get(&ssa.version(variable, time)).unwrap_or(&variable)
         };
         for (index, _) in code.reachable() {
             let instruction = &mut function.code[index].instruction;
-            instruction.for_each_operand_mut(|operand| {
-                if let Operand::Variable(read) = operand {
-                    rename(read, ssa.before(index));
-                }
-            });
-            instruction
-                .result_mut()
-                .into_iter()
-                .for_each(|result| rename(result, ssa.before(index).next()));
+            instruction.rename_reads(|read| rename(read, ssa.before(index)));
+            if let Some(result) = instruction.result_mut() {
+                *result = rename(*result, ssa.before(index).next());
+            }
         }
     }
 
@@ -125,9 +120,10 @@ impl Versions {
         let (code, span) = (&shown.code, shown.span(block));
         let fields = || json!({ "block": block_name(block) });
         let sources = code.arrivals(block).map(|from| from.map_or("entry".into(), block_name));
+        let sources: Vec<String> = sources.collect();
         let heading = match code.dominators().is_reachable(block) {
             true => {
-                format!("{}: from {}", block_name(block), sources.collect::<Vec<_>>().join(", "))
+                format!("{}: from {}", block_name(block), sources.join(", "))
             }
             false => format!("{}: unreachable", block_name(block)),
         };
@@ -139,18 +135,13 @@ impl Versions {
             let mut all = lines[index].lines().map(String::from).chain(changed);
             all.try_for_each(|line| view.line_with(&line, code.function.code[index].span, fields))
         };
-        let is_label = |(_, quad): &(usize, &Instruction)| matches!(quad, Instruction::Label(_));
+        let is_label = |(_, quad): &(usize, &Instruction)| quad.is_label();
         code.block(block).take_while(is_label).try_for_each(|label| write_quad(label, view))?;
         for &phi in &self.joined[block] {
             let arguments: Vec<_> =
                 arguments(code, phi, block).map(|version| self.name(shown, version)).collect();
             let line = format!("\t{} = phi({})", self.name(shown, phi), arguments.join(", "));
-            let sources = || block_names(code.arrivals(block).flatten());
-            view.line_with(
-                &line,
-                span,
-                || json!({ "block": block_name(block), "phi": sources() }),
-            )?;
+            view.line_with(&line, span, || json!({ "block": block_name(block), "phi": sources }))?;
         }
         code.block(block).skip_while(is_label).try_for_each(|quad| write_quad(quad, view))
     }
@@ -166,9 +157,7 @@ fn read_versions(code: &Analysis<'_>) -> FxHashSet<Version> {
     let mut pending = Vec::new();
     let mut assigned = EntitySet::new();
     for (index, instruction) in code.reachable() {
-        instruction.for_each_operand(|operand| {
-            pending.extend(operand.variable().map(|read| ssa.version(read, ssa.before(index))))
-        });
+        instruction.for_each_read(|read| pending.push(ssa.version(read, ssa.before(index))));
         assigned.extend(instruction.result().filter(|&result| !code.is_register(result)));
     }
     for &block in code.dominators().preorder() {

@@ -11,7 +11,7 @@ use crate::optimise::sums::Computation;
 use crate::optimise::{Edits, Pass, Run};
 use crate::{BinaryOperator, Callee, Instruction, Operand, Place, Relation, Test, Type, Value};
 
-pub(super) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "bulk",
     summary: "lets the library do a loop that only fills or copies an array",
     run: Run::Function(|code, edits| {

@@ -3,10 +3,9 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::splice::rename_labels;
 use crate::analysis::Analysis;
 use crate::optimise::Edits;
-use crate::{Instruction, Label, Operand, Quad, Variable};
+use crate::{Instruction, Label, Quad, Variable};
 
 /// Gives each copy its own temporaries, so that one which was assigned once still is.
 pub struct Copier<'a> {
@@ -44,12 +43,8 @@ impl<'a> Copier<'a> {
         index: usize,
         mut instruction: Instruction,
     ) -> Quad {
-        instruction.for_each_operand_mut(|operand| {
-            if let Operand::Variable(variable) = operand {
-                *variable = *self.renamed.get(variable).unwrap_or(variable);
-            }
-        });
-        rename_labels(&mut instruction, |label| *self.labels.get(&label).unwrap_or(&label));
+        instruction.rename_reads(|read| *self.renamed.get(&read).unwrap_or(&read));
+        instruction.rename_labels(|label| *self.labels.get(&label).unwrap_or(&label));
         if let Some(result) = instruction.result_mut()
             && self.code.is_register(*result)
             && !self.exposed.contains(*result)
@@ -68,8 +63,10 @@ pub fn exposed_variables(code: &Analysis<'_>) -> EntitySet<Variable> {
     let mut assigned_in = SecondaryMap::new();
     for block in code.graph().blocks.keys() {
         for (_, instruction) in code.block(block) {
-            instruction.for_each_operand(|operand| {
-                exposed.extend(operand.variable().filter(|&read| assigned_in[read] != Some(block)));
+            instruction.for_each_read(|read| {
+                if assigned_in[read] != Some(block) {
+                    exposed.insert(read);
+                }
             });
             if let Some(result) = instruction.result() {
                 assigned_in[result] = Some(block);

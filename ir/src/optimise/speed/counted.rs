@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::copier::Copier;
 use crate::analysis::{Analysis, Counter, Loop, Version};
 use crate::optimise::Edits;
-use crate::{Instruction, Label, Operand, Relation, Type, Value, arithmetic};
+use crate::{Instruction, Label, Operand, Relation, Test, Type, Value, arithmetic};
 
 /// A loop of more quads than this spends too little of its time on counting.
 const LARGEST_LOOP: usize = 120;
@@ -71,34 +71,37 @@ fn counted(code: &Analysis<'_>, of: Loop) -> Option<Counted> {
     let quads =
         graph.blocks[loops[of].header].quads.start..graph.blocks[*blocks.iter().max()?].quads.end;
     // A call costs far more than the test that would be saved.
-    let is_call = |index| matches!(code.instruction(index), call @ Instruction::Call { .. } if code.may_fault(call));
     if quads.len() > LARGEST_LOOP
         || blocks.iter().min() != Some(&loops[of].header)
-        || quads.clone().any(is_call)
+        || quads.clone().any(|index| code.is_costly_call(code.instruction(index)))
     {
         return None;
     }
-    loops.exits(graph, of).find_map(|(from, to)| {
-        let (ssa, (branch, test, leaves_if_true)) = (code.ssa(), code.condition(from, to)?);
-        let is_every_turn = loops[of].latches.iter().all(|&latch| code.dominators().dominates(from, latch));
-        let version = |operand: Operand| Some(ssa.version(operand.variable()?, ssa.before(branch)));
-        let relation = if leaves_if_true { test.relation.negated() } else { test.relation };
-        let sides = [(test.left, relation, test.right), (test.right, relation.mirrored(), test.left)];
-        sides.into_iter().find_map(|(tested, relation, bound)| {
-            let tested = copy_at_latch(code, of, version(tested)?).or(version(tested))?;
-let counter = code.counter(of, tested)?;
-            let ty = code.type_of(counter.before.variable);
-            let is_exact = is_every_turn
-                && code.is_register(counter.before.variable)
-                && ty.is_signed()
-                && test.ty.is_signed()
-                && ty.fits(test.ty)
-                && code.function.fits(bound, test.ty)
-                && version(bound).is_none_or(|bound| !code.varies(of, bound.definition));
-            let jumps_to_stay = matches!(*code.instruction(branch), Instruction::Branch { when, .. } if when != leaves_if_true);
-            let lead = if tested == counter.after { counter.step } else { 0 };
-            let quads = quads.clone();
-            is_exact.then_some(Counted { of, quads, branch, jumps_to_stay, counter, lead, relation, bound })
+    code.staying_tests(of).find_map(|(branch, Test { relation, ty, left, right: bound, .. })| {
+        let tested = code.ssa().version(left.variable()?, code.ssa().before(branch));
+        let tested = copy_at_latch(code, of, tested).unwrap_or(tested);
+        let counter = code.counter(of, tested)?;
+        let own_type = code.type_of(counter.before.variable);
+        let is_exact = code.is_register(counter.before.variable)
+            && own_type.is_signed()
+            && ty.is_signed()
+            && own_type.fits(ty)
+            && code.function.fits(bound, ty)
+            && code.is_fixed(bound, branch, of);
+        let stays =
+            |&target: &Label| graph.block_at(target).is_some_and(|to| loops.contains(of, to));
+        let jumps_to_stay = code.instruction(branch).targets().iter().all(stays);
+        let lead = if tested == counter.after { counter.step } else { 0 };
+        let quads = quads.clone();
+        is_exact.then_some(Counted {
+            of,
+            quads,
+            branch,
+            jumps_to_stay,
+            counter,
+            lead,
+            relation,
+            bound,
         })
     })
 }
@@ -132,7 +135,7 @@ pub struct Repeater<'a, 'e> {
 
 impl<'a, 'e> Repeater<'a, 'e> {
     pub fn new(code: &'a Analysis<'a>, edits: &'a mut Edits<'e>, counted: &'a Counted) -> Self {
-        let is_label = |index: &usize| matches!(code.instruction(*index), Instruction::Label(_));
+        let is_label = |index: &usize| code.instruction(*index).is_label();
         let start = counted.quads.start + counted.quads.clone().take_while(is_label).count();
         Repeater { code, counted, start, old_top: edits.new_label(), end: edits.new_label(), edits }
     }

@@ -13,7 +13,7 @@ use crate::flow::FlowGraph;
 use crate::optimise::{Log, Pass, Run, because};
 use crate::{Callee, Function, FunctionId, Instruction, Program, Quad, Span};
 
-pub(super) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "inline",
     summary: "puts the body of a small function in place of a call to it",
     run: Run::Program(inline_calls),
@@ -46,7 +46,7 @@ fn inline_calls(program: &mut Program, log: &mut Log) {
     for &id in &graph.order {
         let is_hot = graph.hot.contains(id);
         let choose = |quad: &Quad, is_in_loop: bool| {
-            let Some(callee) = callee_of(&quad.instruction) else { return false };
+            let Some(callee) = quad.instruction.called_function() else { return false };
             let mut passes_constant = false;
             quad.instruction
                 .for_each_operand(|argument| passes_constant |= argument.variable().is_none());
@@ -64,7 +64,7 @@ fn inline_calls(program: &mut Program, log: &mut Log) {
             expand(program, id, None, choose, log);
         }
         let recurs = |function: &Function| {
-            function.code.iter().any(|quad| callee_of(&quad.instruction) == Some(id))
+            function.code.iter().any(|quad| quad.instruction.called_function() == Some(id))
         };
         if recurs(&program.functions[id]) {
             inline_into_itself(program, id, log);
@@ -85,7 +85,7 @@ fn inline_into_itself(program: &mut Program, id: FunctionId, log: &mut Log) {
         .iter()
         .filter(|&(block, _)| loops.is_empty() || loops.innermost(block).is_some());
     let quads = blocks.flat_map(|(_, data)| &original.code[data.quads.clone()]);
-    let recurs = |quad: &Quad| callee_of(&quad.instruction) == Some(id);
+    let recurs = |quad: &Quad| quad.instruction.called_function() == Some(id);
     let frequent: FxHashSet<Span> =
         quads.filter(|quad| recurs(quad)).map(|quad| quad.span).collect();
     let is_frequent = |quad: &Quad| recurs(quad) && frequent.contains(&quad.span);
@@ -155,15 +155,5 @@ fn empty_unused(program: &mut Program, before: &CallGraph, log: &mut Log) {
             &function.code[0],
             because("nothing calls {} any more", &[function.name.into()]),
         );
-    }
-}
-
-pub(super) fn callee_of(instruction: &Instruction) -> Option<FunctionId> {
-    match instruction {
-        Instruction::Call { call, .. } => match call.callee {
-            Callee::Function(callee) => Some(callee),
-            _ => None,
-        },
-        _ => None,
     }
 }

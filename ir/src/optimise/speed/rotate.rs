@@ -13,7 +13,7 @@ use crate::analysis::{Analysis, Loop};
 use crate::flow::Block;
 use crate::optimise::{Edits, Pass, Run};
 
-pub(super) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "rotate",
     summary: "repeats a loop's test at its end, which saves a jump in every turn",
     run: Run::Function(rotate_loops),
@@ -63,8 +63,7 @@ fn rotate(
     }
     edits.insert_before(back, edits.quad_like(back, Instruction::Label(bottom)));
     copier.start();
-    for (index, _) in code.block(header).filter(|(_, quad)| !matches!(quad, Instruction::Label(_)))
-    {
+    for (index, _) in code.block(header).filter(|(_, quad)| !quad.is_label()) {
         let again = Instruction::Branch { when: !when, test, target: top };
         let instruction = if index == branch { again } else { code.instruction(index).clone() };
         let copy = copier.copy(edits, index, instruction);

@@ -21,7 +21,7 @@ use crate::flow::Block;
 use crate::optimise::{Edits, Pass, Run};
 use crate::{BinaryOperator, Instruction, Operand, Test, Type, Variable};
 
-pub(super) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "select",
     summary: "turns a short `if` into a selection, which needs no jump",
     run: Run::Function(convert_branches),

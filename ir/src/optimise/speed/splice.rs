@@ -71,8 +71,8 @@ impl<'a> Splicer<'a> {
         let at_call = |instruction| Quad { instruction, ..*call };
 
         let rename = |instruction: &mut Instruction| {
-            rename_variables(instruction, |variable| variables[variable].unwrap_or(variable));
-            rename_labels(instruction, |label| labels[label]);
+            instruction.rename_variables(|variable| variables[variable].unwrap_or(variable));
+            instruction.rename_labels(|label| labels[label]);
         };
         for mut instruction in fresh_start(callee) {
             rename(&mut instruction);
@@ -131,7 +131,7 @@ impl<'a> Splicer<'a> {
             })
         };
         for quad in &callee.code {
-            rename_variables(&mut quad.instruction.clone(), &mut adopt);
+            quad.instruction.clone().rename_variables(&mut adopt);
         }
         // A nested function may read a parameter through the display, without naming it.
         for &parameter in &callee.parameters {
@@ -196,28 +196,7 @@ pub fn fresh_start(function: &Function) -> Vec<Instruction> {
     instructions
 }
 
-pub fn rename_variables(
-    instruction: &mut Instruction,
-    mut rename: impl FnMut(Variable) -> Variable,
-) {
-    instruction.for_each_operand_mut(|operand| {
-        if let Operand::Variable(variable) | Operand::Address(variable) = operand {
-            *variable = rename(*variable);
-        }
-    });
-    if let Some(result) = instruction.result_mut() {
-        *result = rename(*result);
-    }
-}
-
-pub fn rename_labels(instruction: &mut Instruction, mut rename: impl FnMut(Label) -> Label) {
-    instruction.for_each_target_mut(|target| *target = rename(*target));
-    if let Instruction::Label(label) = instruction {
-        *label = rename(*label);
-    }
-}
-
 /// How many of these quads do something.
 pub fn size_of(code: &[Quad]) -> usize {
-    code.iter().filter(|quad| !matches!(quad.instruction, Instruction::Label(_))).count()
+    code.iter().filter(|quad| !quad.instruction.is_label()).count()
 }

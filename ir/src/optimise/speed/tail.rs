@@ -8,7 +8,6 @@ use smallvec::SmallVec;
 use tercet_runtime::MAXIMUM_CALL_DEPTH;
 use tercet_runtime::library::basic::STACK_OVERFLOW;
 
-use super::inline::callee_of;
 use super::splice::fresh_start;
 use crate::analysis::{Analysis, Site};
 use crate::optimise::{Edits, Pass, Run};
@@ -16,7 +15,7 @@ use crate::{
     BinaryOperator, Callee, Instruction, Label, Operand, Relation, Test, Type, Value, Variable,
 };
 
-pub(super) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "tail",
     summary: "turns a function's last call to itself into a loop",
     run: Run::Function(remove_tail_calls),
@@ -53,7 +52,7 @@ struct Loop {
 fn remove_tail_calls(code: &Analysis<'_>, edits: &mut Edits<'_>) {
     let function = code.function;
     let instructions = || function.code.iter().map(|quad| &quad.instruction);
-    let recurs = |instruction: &Instruction| callee_of(instruction) == Some(code.id);
+    let recurs = |instruction: &Instruction| instruction.called_function() == Some(code.id);
     if !function.slots.is_empty()
         || instructions().any(|quad| code.may_fault(quad) && !recurs(quad))
     {

@@ -12,13 +12,13 @@ use crate::analysis::{Analysis, Interval};
 use crate::optimise::{Edits, Pass, Run, because};
 use crate::{BinaryOperator, Instruction, Operand, Quad, Test, Type, Value};
 
-pub(super) static FLATTEN: Pass = Pass {
+pub static FLATTEN: Pass = Pass {
     name: "flatten",
     summary: "writes out every turn of a short loop",
     run: Run::Function(|code, edits| rewrite_loops(code, edits, flatten)),
 };
 
-pub(super) static UNROLL: Pass = Pass {
+pub static UNROLL: Pass = Pass {
     name: "unroll",
     summary: "does several turns of a small loop for each test",
     run: Run::Function(|code, edits| rewrite_loops(code, edits, unroll)),
@@ -82,9 +82,7 @@ fn unroll(
     // A loop that still has its checks is often a spare copy, and one that runs once is seldom long.
     let body = &code.function.code[counted.quads.clone()];
     let is_slow = |quad: &Quad| match quad.instruction {
-        Instruction::Binary { operator, .. } => {
-            matches!(operator.unchecked(), BinaryOperator::Divide | BinaryOperator::Remainder)
-        }
+        Instruction::Binary { operator, .. } => operator.divides(),
         _ => matches!(quad.instruction, Instruction::Check { .. } | Instruction::Call { .. }),
     };
     let is_once = code.id == code.program.entry && code.loops()[of].depth == 1;

@@ -16,7 +16,7 @@ use crate::{
     Value, Variable,
 };
 
-pub(in crate::optimise) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "localise",
     summary: "turns locals and small records that no pointer needs into registers",
     run: Run::Program(localise),
@@ -122,9 +122,9 @@ impl Frame {
     }
 
     fn note(&mut self, function: &Function, instruction: &Instruction) {
+        // The base of a load or a store at a known spot is no address that gets away.
         let mut harmless = 0;
-        if let Instruction::Load { ty, place, .. } | Instruction::Store { ty, place, .. } =
-            *instruction
+        if let Some((ty, place)) = instruction.access()
             && let Some(spot) = self.spot(function, place, ty.size())
         {
             self.access(spot, Field { ty, variable: None });
@@ -139,8 +139,8 @@ impl Frame {
             {
                 let is_block =
                     block_size.is_some_and(|size| locate(function, at(operand, 0), size).is_some());
-                *if is_block { &mut self.is_moved[object] } else { &mut self.is_pinned[object] } =
-                    true;
+                self.is_moved[object] |= is_block;
+                self.is_pinned[object] |= !is_block;
             }
         });
     }
@@ -238,8 +238,7 @@ impl Frame {
             return;
         }
         for mut quad in std::mem::take(&mut function.code) {
-            if let Instruction::Load { ty, place, .. } | Instruction::Store { ty, place, .. } =
-                quad.instruction
+            if let Some((ty, place)) = quad.instruction.access()
                 && let Some((_, offset)) = self.loose_spot(function, place, ty.size())
                 && let Some(field) = self.fields.get_mut(&offset)
             {
@@ -300,7 +299,7 @@ impl Frame {
         let mut is_explained = SecondaryMap::<Variable, bool>::new();
         for quad in &mut function.code {
             let mut new = quad.instruction.clone();
-            new.rename(|variable| {
+            new.rename_values(|variable| {
                 if registers[variable].is_some()
                     && !std::mem::replace(&mut is_explained[variable], true)
                 {

@@ -10,7 +10,7 @@ use crate::analysis::{Analysis, Linear, Loop, Regions, Term};
 use crate::optimise::{Edits, Pass, Run, because};
 use crate::{Home, Instruction, Operand, Place, Type, Variable};
 
-pub(in crate::optimise) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "promote",
     summary: "keeps variables and places in registers while a loop runs",
     run: Run::Function(promote),
@@ -138,7 +138,7 @@ impl Promoter<'_> {
             let Some(mut new) = edits.current(access.index).cloned() else { continue };
             match (cell, &new) {
                 (Cell::Named(named), _) => {
-                    new.rename(|own| if own == named { register } else { own })
+                    new.rename_values(|own| if own == named { register } else { own })
                 }
                 (_, &Instruction::Load { result, .. }) => {
                     new = Instruction::Copy { result, value: register.into() }
@@ -162,30 +162,16 @@ fn accesses(code: &Analysis<'_>, within: Loop) -> Vec<Access> {
     let mut all = Vec::new();
     for (index, instruction) in code.body(within) {
         let mut add = |cell, reads: Regions, writes: Regions| {
-            all.extend((!(reads | writes).is_empty()).then_some(Access {
-                index,
-                cell,
-                reads,
-                writes,
-            }))
-        };
-        instruction.for_each_operand(|operand| {
-            operand
-                .variable()
-                .into_iter()
-                .for_each(|read| add(Some(Cell::Named(read)), code.region(read), NONE))
-        });
-        let cell = match *instruction {
-            Instruction::Load { ty, place, .. } | Instruction::Store { ty, place, .. } => {
-                Some(Cell::Place(ty, place))
+            if !(reads | writes).is_empty() {
+                all.push(Access { index, cell, reads, writes });
             }
-            _ => None,
         };
+        instruction.for_each_read(|read| add(Some(Cell::Named(read)), code.region(read), NONE));
+        let cell = instruction.access().map(|(ty, place)| Cell::Place(ty, place));
         add(cell, code.reads(instruction), code.writes(instruction));
-        instruction
-            .result()
-            .into_iter()
-            .for_each(|result| add(Some(Cell::Named(result)), NONE, code.region(result)));
+        if let Some(result) = instruction.result() {
+            add(Some(Cell::Named(result)), NONE, code.region(result));
+        }
     }
     all
 }

@@ -1,11 +1,11 @@
 //! Uses the ranges of integers: drops the checks and tests that they decide, and divides without
 //! sign, and in 32 bits, where that gives the same.
 
-use super::{Edits, Pass, Run, because};
 use crate::analysis::{Analysis, Interval};
+use crate::optimise::{Edits, Pass, Run, because};
 use crate::{BinaryOperator, Instruction, Operand, Relation, Test, Type, Variable};
 
-pub(super) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "bounds",
     summary: "drops checks and tests that the ranges of integers decide, and cheapens division",
     run: Run::Function(use_ranges),
@@ -38,10 +38,7 @@ fn use_ranges(code: &Analysis<'_>, edits: &mut Edits<'_>) {
             Instruction::Binary { result, operator, left, right }
                 if code.type_of(result).is_integer() =>
             {
-                if matches!(
-                    operator.unchecked(),
-                    BinaryOperator::Divide | BinaryOperator::Remainder
-                ) {
+                if operator.divides() {
                     divide(code, index, (result, operator.unchecked(), left, right), edits);
                 } else if operator.is_checked() && code.exact_result(index).is_some() {
                     let new =

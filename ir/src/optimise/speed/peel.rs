@@ -4,11 +4,11 @@
 //! it is known to be safe, so `cse` and `promote` take it out of the turns that follow.
 
 use super::duplicator::{Duplicator, Labels};
-use super::{Edits, Pass, Run};
 use crate::analysis::{Analysis, Loop};
+use crate::optimise::{Edits, Pass, Run};
 use crate::{Instruction, Operand};
 
-pub(super) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "peel",
     summary: "does a loop's first turn before it, so that later turns need not repeat its loads",
     run: Run::Function(peel_loops),

@@ -5,11 +5,9 @@
 use cranelift_entity::EntitySet;
 
 use crate::optimise::{Log, Pass, Run, because};
-use crate::{
-    Function, Global, GlobalData, Home, Operand, Program, Relocation, Role, Type, Value, Variable,
-};
+use crate::{Global, GlobalData, Operand, Program, Relocation, Role, Type, Value};
 
-pub(in crate::optimise) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "constants",
     summary: "reads a global that is never assigned as its initial value",
     run: Run::Program(inline_constants),
@@ -28,7 +26,7 @@ fn inline_constants(program: &mut Program, log: &mut Log) {
             let mut new = quad.instruction.clone();
             let mut replaced = None;
             new.for_each_operand_mut(|operand| {
-                if let Some(global) = operand.variable().and_then(|read| global_of(function, read))
+                if let Some(global) = operand.variable().and_then(|read| function.global_of(read))
                     && !changing.contains(global)
                 {
                     let value = initial_value(&program.globals[global]);
@@ -48,21 +46,22 @@ fn inline_constants(program: &mut Program, log: &mut Log) {
 fn changing_globals(program: &Program) -> EntitySet<Global> {
     let mut changing = EntitySet::new();
     for (global, data) in &program.globals {
-        changing
-            .extend((data.role == Role::Visible || !data.relocations.is_empty()).then_some(global));
-        for &(_, relocation) in &data.relocations {
-            if let Relocation::Global { global, .. } = relocation {
-                changing.insert(global);
-            }
+        if data.role == Role::Visible || !data.relocations.is_empty() {
+            changing.insert(global);
+        }
+    }
+    for relocation in program.relocations() {
+        if let Relocation::Global { global, .. } = relocation {
+            changing.insert(global);
         }
     }
     for function in program.functions.values() {
         for quad in &function.code {
             changing
-                .extend(quad.instruction.result().and_then(|result| global_of(function, result)));
+                .extend(quad.instruction.result().and_then(|result| function.global_of(result)));
             quad.instruction.for_each_operand(|operand| {
                 if let Operand::Address(variable) = operand {
-                    changing.extend(global_of(function, variable));
+                    changing.extend(function.global_of(variable));
                 }
             });
         }
@@ -75,12 +74,5 @@ fn initial_value(global: &GlobalData) -> Operand {
     match global.ty {
         Type::F32 => Operand::real(f32::from_bits(bits as u32).into()),
         ty => Operand::of_type(ty, ty.wrap(bits)),
-    }
-}
-
-fn global_of(function: &Function, variable: Variable) -> Option<Global> {
-    match function.variables[variable].home {
-        Home::Global(global) => Some(global),
-        _ => None,
     }
 }

@@ -5,12 +5,12 @@
 //! comes in the very turn in which it always did.
 
 use super::duplicator::{Duplicator, Labels};
-use super::sums::Computation;
-use super::{Edits, Pass, Run};
 use crate::analysis::{Analysis, Counter, Interval, Linear, Loop, Term, Version};
+use crate::optimise::sums::Computation;
+use crate::optimise::{Edits, Pass, Run};
 use crate::{Instruction, Label, Operand, Quad, Relation, Test, Type, Value};
 
-pub(super) static PASS: Pass = Pass {
+pub static PASS: Pass = Pass {
     name: "version",
     summary: "tests a loop's indices once before it, and keeps a checked copy in case that fails",
     run: Run::Function(hoist_checks),
@@ -86,20 +86,14 @@ impl Guard<'_> {
     }
 
     fn is_fixed(&self, sum: &Linear) -> bool {
-        sum.terms.iter().all(|&(term, _)| matches!(term, Term::Value(version) if !self.code.varies(self.within, version.definition)))
+        sum.terms.iter().all(|&(term, _)| match term {
+            Term::Value(version) => !self.code.varies(self.within, version.definition),
+            Term::Address(_) => false,
+        })
     }
 
     fn find_course(&self) -> Option<Course> {
-        let (code, loops) = (self.code, self.code.loops());
-        let mut exits = loops.exits(code.graph(), self.within);
-        exits.find_map(|(from, to)| {
-            let (index, test, leaves_if) = code.condition(from, to)?;
-            let is_certain = code.runs_every_turn(from, self.within);
-            let relation = if leaves_if { test.relation.negated() } else { test.relation };
-            let test = (is_certain && test.ty.is_integer()).then_some(Test { relation, ..test })?;
-            let mirrored = Test::new(test.right, relation.mirrored(), test.left, test.ty);
-            self.course(index, test).or_else(|| self.course(index, mirrored))
-        })
+        self.code.staying_tests(self.within).find_map(|(index, test)| self.course(index, test))
     }
 
     /// The course that a test sets, if the loop goes on only while a counter on its left passes.

@@ -3,10 +3,10 @@
 use cranelift_entity::{EntityRef, EntitySet};
 use rustc_hash::FxHashMap;
 
-use super::Edits;
-use super::speed::Copier;
+use super::copier::Copier;
 use crate::analysis::{Analysis, Loop};
 use crate::flow::Block;
+use crate::optimise::Edits;
 use crate::{Instruction, Label, Quad};
 
 /// The most quads in all the copies that one pass makes in one function.
@@ -30,10 +30,9 @@ impl<'a> Duplicator<'a> {
     /// a call costs far more than anything that a copy could save.
     pub fn accepts(&self, original: Loop, largest: usize) -> bool {
         let code = &self.code;
-        let is_slow = |(_, quad)| matches!(quad, &Instruction::Call { .. }) && code.may_fault(quad);
         code.loops()[original].height == 1
             && code.body(original).nth(largest.min(self.room)).is_none()
-            && !code.body(original).any(is_slow)
+            && !code.body(original).any(|(_, instruction)| code.is_costly_call(instruction))
             && !self.ends(original).any(|end| self.taken.contains(end))
     }
 
@@ -66,9 +65,7 @@ impl<'a> Duplicator<'a> {
             self.room = self.room.saturating_sub(quads.len());
             let own = if block == header { labels.start } else { goals[&block] };
             opening.push(edits.quad_like(quads.start, Instruction::Label(own)));
-            for (index, instruction) in
-                code.block(block).filter(|(_, quad)| !matches!(quad, Instruction::Label(_)))
-            {
+            for (index, instruction) in code.block(block).filter(|(_, quad)| !quad.is_label()) {
                 let mut copy = instruction.clone();
                 copy.for_each_target_mut(|target| {
                     *target =
