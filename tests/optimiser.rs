@@ -5,7 +5,8 @@ mod support;
 use serde_json::Value as Json;
 use support::{compile_with, tercet};
 use tercet::{Engine, Format, Level, Options, Program, RunOptions, Source, Stage};
-use tercet_ir::optimise::PASSES;
+use tercet_ir::listing;
+use tercet_ir::optimise::{self, PASSES, Plan};
 
 /// A source, with the name that tells its language.
 #[derive(Clone, Copy)]
@@ -514,6 +515,28 @@ mod stages {
              s.2 = phi(s.1, s.3); t0 = i.2 > 0; if_false t0 goto l2; B3: from B2; s.3 = s.2 + i.2; \
              i.3 = i.2 - 1; goto l1; B4: from B2; label l2; write s.2"
         );
+    }
+
+    #[test]
+    fn a_phi_at_the_very_start_has_an_argument_from_the_entry() {
+        let ssa = tac("label A; n = n - 1; if n > 0 goto A").json(Stage::Ssa, "-O0");
+        assert_eq!(ssa["lines"][2]["text"], "\tn.1 = phi(n, n.2)");
+        assert_eq!(ssa["lines"][2]["phi"], serde_json::json!(["entry", "B1"]));
+    }
+
+    #[test]
+    fn the_passes_that_are_explained_leave_the_code_that_runs() {
+        let plan = Plan::Level(optimise::Level::Speed);
+        for path in support::programs().iter().skip(3).step_by(7) {
+            let source = Source::from_file(path).unwrap();
+            let program = compile_with(source, |options| options.typed = true).unwrap();
+            let text = program.show(Stage::Tac).unwrap();
+            let mut plain = listing::read(&text, &Default::default()).0.unwrap();
+            let mut watched = plain.clone();
+            optimise::optimise(&mut plain, &plan);
+            optimise::optimise_watched(&mut watched, &plan, &mut |_, _, _| {});
+            assert!(plain.instructions().eq(watched.instructions()), "{path:?}");
+        }
     }
 
     #[test]

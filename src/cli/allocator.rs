@@ -16,24 +16,19 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are those that `System` needs, here and below.
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        let block = granted(unsafe { System.realloc(block, layout, size) });
-        #[cfg(target_os = "linux")]
-        if size >= LARGE {
-            prefer_huge_pages(block, size);
-        }
-        block
+        granted(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     #[inline]
@@ -44,8 +39,14 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 #[inline]
-fn granted(block: *mut u8) -> *mut u8 {
-    if block.is_null() { out_of_memory() } else { block }
+fn granted(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        out_of_memory();
+    }
+    if size >= LARGE {
+        prefer_huge_pages(block, size);
+    }
+    block
 }
 
 /// Standard error has no buffer, so writing to it allocates nothing.
@@ -55,9 +56,11 @@ fn out_of_memory() -> ! {
     std::process::exit(STATUS_OF_MISTAKES)
 }
 
-/// An array that has grown to this many bytes will soon be filled, a page fault at a time.
-#[cfg(target_os = "linux")]
-const LARGE: usize = 4 << 20;
+/// An array of this many bytes would be filled a page fault at a time.
+const LARGE: usize = 2 << 20;
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_block: *mut u8, _size: usize) {}
 
 /// The advice covers the block's whole mapping, because a split one could not be grown in place.
 #[cfg(target_os = "linux")]

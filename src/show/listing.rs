@@ -14,8 +14,7 @@ pub(super) fn write(program: &Program, stage: Stage, view: &mut View<'_>) -> io:
         Stage::Indirect => Form::IndirectTriples,
         _ => Form::Statements,
     };
-    // Only C may call a function that it does not define.
-    let hides_stubs =
-        !view.style.is_typed && matches!(program.language(), Language::C | Language::CMinus);
+    // A stub stands for a function that C only declares, or whose every call has been inlined.
+    let hides_stubs = !view.style.is_typed && program.language() != Language::Listing;
     listing::write_form(&program.code, form, hides_stubs, view)
 }
