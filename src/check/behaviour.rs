@@ -17,7 +17,7 @@ const CONTEXT: usize = 40;
 pub(super) struct Behaviour {
     pub output: Vec<u8>,
     pub ending: Ending,
-    /// After a normal end, the value of each of the program's variables.
+    /// After a normal end, the value of each variable that is compared.
     pub variables: Vec<Value>,
     pub steps: u64,
 }
@@ -57,6 +57,10 @@ impl Behaviour {
         matches!(self.ending, Ending::Exit(_) | Ending::Error(..))
     }
 
+    pub fn is_late(&self) -> bool {
+        self.ending == Ending::Limit(Fault::TimeLimit)
+    }
+
     /// How `other` differs from this. A run that was stopped is judged by what it did until then.
     pub fn difference(&self, other: &Behaviour) -> Option<Difference> {
         let (own, others) = (self.output.trim_ascii_end(), other.output.trim_ascii_end());
@@ -94,35 +98,27 @@ impl Behaviour {
             [] if other.output.is_empty() => String::new(),
             [] => "prints nothing, and ".into(),
             output => {
-                let common = output
-                    .iter()
-                    .zip(&other.output)
-                    .take_while(|(own, others)| own == others)
-                    .count();
-                format!("prints {}, and ", quote_around(output, common))
+                let common = output.iter().zip(&other.output).take_while(|(own, its)| own == its);
+                format!("prints {}, and ", quote_around(output, common.count()))
             }
         };
-        output
-            + &match &self.ending {
-                Ending::Exit(status) => self.describe_end(*status, other, names),
-                Ending::Error(fault, line) => {
-                    format!("stops at line {line}: {}", fault.to_string().escape_debug())
-                }
-                Ending::Running => format!("is still running after {} steps", self.steps),
-                Ending::Limit(fault) => format!("is stopped: {fault}"),
+        let ending = match &self.ending {
+            Ending::Exit(status) => self.describe_end(*status, other, names),
+            Ending::Error(fault, line) => {
+                format!("stops at line {line}: {}", fault.to_string().escape_debug())
             }
+            Ending::Running => format!("is still running after {} steps", self.steps),
+            Ending::Limit(fault) => format!("is stopped: {fault}"),
+        };
+        output + &ending
     }
 
     fn describe_end(&self, status: i32, other: &Behaviour, names: &[&str]) -> String {
-        let differs = |&index: &usize| {
-            other
-                .variables
-                .get(index)
-                .is_some_and(|&others| !is_same(self.variables[index], others))
-        };
-        let shown = (0..self.variables.len()).filter(differs).take(MOST_VARIABLES);
-        let mut facts: Vec<_> = shown
-            .map(|index| format!("{} = {}", abbreviate(names[index]), self.variables[index]))
+        let pairs = self.variables.iter().zip(&other.variables).zip(names);
+        let mut facts: Vec<_> = pairs
+            .filter(|&((&own, &others), _)| !is_same(own, others))
+            .take(MOST_VARIABLES)
+            .map(|((value, _), name)| format!("{} = {value}", abbreviate(name)))
             .collect();
         if status != 0 || matches!(other.ending, Ending::Exit(others) if others != 0) {
             facts.insert(0, format!("status {status}"));

@@ -1,13 +1,13 @@
 //! Which way each comparison has gone, and how near it came to going another.
 
 use cranelift_entity::PrimaryMap;
-use tercet_ir::{FunctionId, Instruction, Program, Quad, Relation, Test, Value};
+use tercet_ir::{FunctionId, Instruction, Program, Quad, Relation, Test, Value, arithmetic};
 use tercet_runtime::to_real;
 
 /// A comparison, by the index of its quad in the whole program.
 pub(super) type Site = usize;
 
-/// The ways that two values can be ordered, as indices.
+/// The ways that two values can be ordered, as indices: the sign of their difference, plus 1.
 const LESS: usize = 0;
 const EQUAL: usize = 1;
 const GREATER: usize = 2;
@@ -27,13 +27,19 @@ pub(super) struct Coverage {
 struct SiteData {
     /// For each way, a bit for each order of magnitude of times that some run took it.
     seen: [u8; 3],
-    /// Whether its relation has ever failed, and whether it has ever held.
-    outcomes: [bool; 2],
+    outcomes: Outcomes,
     /// How often the current run has taken each way.
     counts: [u8; 3],
     /// The least difference of its operands in the current run.
     nearest: i128,
     is_equality: bool,
+}
+
+/// What a comparison has given in any run.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Outcomes {
+    pub has_held: bool,
+    pub has_failed: bool,
 }
 
 impl Coverage {
@@ -46,20 +52,17 @@ impl Coverage {
         Coverage { first_sites, sites: vec![SiteData::default(); count], touched: Vec::new() }
     }
 
+    /// Notes that the comparison at a position is about to run.
     #[inline]
     pub fn note(
         &mut self,
         (function, index): (FunctionId, usize),
         test: Test,
         operands: [Value; 2],
-        holds: bool,
     ) {
         let [left, right] = operands.map(|value| test.ty.wrap(value));
         let difference = match test.ty.is_real() {
-            true => {
-                (to_real(left) - to_real(right)).clamp(i64::MIN as f64, i64::MAX as f64).round()
-                    as i128
-            }
+            true => i128::from((to_real(left) - to_real(right)).round() as i64),
             false => test.ty.number(left) - test.ty.number(right),
         };
         let site = self.first_sites[function] + index;
@@ -73,7 +76,9 @@ impl Coverage {
         }
         let count = &mut data.counts[(difference.signum() + 1) as usize];
         *count = MOST_COUNTED.min(*count + 1);
-        data.outcomes[usize::from(holds)] = true;
+        let holds = arithmetic::compare(test.relation, test.ty, left, right);
+        data.outcomes.has_held |= holds;
+        data.outcomes.has_failed |= !holds;
     }
 
     /// Gives how near the run came at each comparison, and whether it did anything new.
@@ -101,11 +106,8 @@ impl Coverage {
             .map(|way| way as i128 - 1)
     }
 
-    /// Each conditional jump, with whether its relation has ever failed and ever held.
-    pub fn branches<'p>(
-        &self,
-        program: &'p Program,
-    ) -> impl Iterator<Item = (&'p Quad, [bool; 2])> {
+    /// Each conditional jump, with what its test has given.
+    pub fn jumps<'p>(&self, program: &'p Program) -> impl Iterator<Item = (&'p Quad, Outcomes)> {
         let quads = program.functions.values().flat_map(|function| &function.code);
         let is_branch = |quad: &Quad| matches!(quad.instruction, Instruction::Branch { .. });
         quads

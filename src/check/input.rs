@@ -1,6 +1,5 @@
 //! What a run is given: values for the free variables, and numbers to read.
 
-use std::fmt::Write as _;
 use std::io::{self, Read};
 use std::sync::Arc;
 
@@ -41,10 +40,7 @@ impl Input {
             };
             let mut values: Vec<_> = free.iter().map(value).collect();
             // Only Pascal and C can tell one layout of the numbers from another.
-            let words = str::from_utf8(&rest).ok().filter(|_| program.code.has_free_variables);
-            let numbers = words.and_then(|words| {
-                words.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<i64>>>()
-            });
+            let numbers = integers(&rest).filter(|_| program.code.has_free_variables);
             let text = numbers.is_none().then(|| rest.into());
             values.extend(numbers.unwrap_or_default());
             Input { values, free: free.len(), text }
@@ -58,9 +54,10 @@ impl Input {
 
     /// What standard input holds.
     pub fn bytes(&self) -> Vec<u8> {
-        let mut lines = String::new();
-        self.reads().iter().for_each(|value| _ = writeln!(lines, "{value}"));
-        self.text.as_deref().map_or(lines.into_bytes(), <[u8]>::to_vec)
+        match &self.text {
+            Some(text) => text.to_vec(),
+            None => self.reads().iter().flat_map(|&value| line(value)).collect(),
+        }
     }
 
     /// The order of inputs from simple to complicated. 1 is simpler than -1.
@@ -68,6 +65,15 @@ impl Input {
         let size = |&value: &i64| 2 * u128::from(value.unsigned_abs()) + u128::from(value < 0);
         (self.values.len(), self.values.iter().map(size).sum())
     }
+}
+
+/// The words of a text, if they are all integers.
+fn integers(text: &[u8]) -> Option<Vec<i64>> {
+    str::from_utf8(text).ok()?.split_whitespace().map(|word| word.parse().ok()).collect()
+}
+
+fn line(number: i64) -> Vec<u8> {
+    format!("{number}\n").into_bytes()
 }
 
 type Setting = (Global, i64);
@@ -87,13 +93,12 @@ fn split_settings(text: &[u8], program: &Program) -> Result<(Vec<Setting>, Vec<u
             .filter(|word| !word.is_empty())
             .collect();
         for pair in words.chunks(2) {
-            let &[name, value] = pair else {
-                return Err(Error::Usage(format!(
-                    "the input `{}` is not NAME=VALUE",
-                    abbreviate(line.trim())
-                )));
+            let setting = match *pair {
+                [name, value] => value.parse().and_then(|value| program.setting(name, value)),
+                _ => Err(Error::usage("a variable is set with NAME=VALUE")),
             };
-            settings.push(program.setting(name, value.parse()?)?);
+            let place = |why| format!("in the input `{}`: {why}", abbreviate(line.trim()));
+            settings.push(setting.map_err(|why| Error::Usage(place(why)))?);
         }
     }
     Ok((settings, rest))
@@ -121,7 +126,7 @@ impl<'a> Feed<'a> {
 }
 
 impl Read for Feed<'_> {
-    fn read(&mut self, mut buffer: &mut [u8]) -> io::Result<usize> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if let Some(text) = &self.input.text {
             let count = (&text[self.given..]).read(buffer)?;
             self.given += count;
@@ -131,8 +136,7 @@ impl Read for Feed<'_> {
             let Some(value) = (self.more)(self.input) else { return Ok(0) };
             self.input.values.push(value);
         }
-        let line = format!("{}\n", self.input.values[self.given]);
         self.given += 1;
-        io::Write::write(&mut buffer, line.as_bytes())
+        line(self.input.values[self.given - 1]).as_slice().read(buffer)
     }
 }

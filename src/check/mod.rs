@@ -3,8 +3,10 @@
 mod behaviour;
 mod coverage;
 mod cross;
+mod failure;
 mod input;
 mod parting;
+mod random;
 mod report;
 mod search;
 mod shrink;
@@ -12,19 +14,21 @@ mod side;
 mod trial;
 mod warnings;
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub(crate) use behaviour::is_same;
 use input::Input;
 pub use report::{Failure, Place, Report, Verdict};
-use rustc_hash::FxHashMap;
-use side::Side;
+use rustc_hash::FxHashSet;
+use side::{Namesakes, Side};
+use tercet_frontend::parsing::Log;
 use tercet_ir::listing::{self, ReadOptions};
 use tercet_ir::{Global, Role, Type};
 use trial::Comparison;
 
 use crate::unit::Unit;
-use crate::{Error, Language, Level, Message, Options, Program, Scheme, Source};
+use crate::{Error, Language, Level, Message, Options, Program, Scheme, Source, Value};
 
 /// Bytes of text. No homework comes near, and forty listings this large still fit in memory.
 const LARGEST_LISTING: usize = 8 << 20;
@@ -69,6 +73,10 @@ pub struct Checker {
     reference: Program,
     /// The variables that an input sets.
     free: Vec<Global>,
+    /// The variables whose final values are compared.
+    compared: Vec<Global>,
+    /// And those whose final values no listing need share.
+    uncompared: Vec<Global>,
     /// The teacher's inputs.
     given: Vec<Input>,
     options: CheckOptions,
@@ -87,11 +95,12 @@ impl Checker {
         };
         let reference = crate::compile(program, &plain)?;
         reference.require_runnable()?;
+        let inputs = reference.input_reads().iter().map(|&(global, _)| global);
         let mut free: Vec<Global> =
-            reference.input_reads().iter().map(|&(global, _)| global).collect();
-        free.retain(|&global| reference.code.globals[global].ty.is_scalar());
+            inputs.filter(|&global| reference.code.globals[global].ty.is_scalar()).collect();
         let given = Input::parse_all(&check.inputs, &reference, &mut free)?;
-        Ok(Checker { reference, free, given, options: check.clone() })
+        let (compared, uncompared) = divide_variables(&reference)?;
+        Ok(Checker { reference, free, compared, uncompared, given, options: check.clone() })
     }
 
     /// What is doubtful in the program itself.
@@ -101,19 +110,52 @@ impl Checker {
 
     /// Checks one listing. One that cannot be read gets a report too.
     pub fn check(&self, listing: Source) -> Report {
-        let (name, deadline) =
-            (listing.name.clone(), Instant::now().checked_add(self.options.timeout));
+        let (name, deadline) = (listing.name.clone(), self.deadline());
         let (unit, code, mut messages) = match self.read(listing) {
             Ok(read) => read,
-            Err(error) => return Report::unreadable(name, error),
+            Err(error) => return Report::unreadable(&name, error),
         };
         messages.extend(Message::list(&unit.sources, warnings::find(&code, &self.reference)));
-        let sides = [self.program_side(), Side::new(&code, &unit.sources, self)];
-        Report { messages, ..Comparison::new(self, sides, deadline).report(name) }
+        let side = Side::new(&code, &unit.sources, self);
+        Report { messages, ..Comparison::new(self, Some(side), deadline).report() }
+    }
+
+    /// Checks the listing in a file. One that cannot be opened gets a report too.
+    pub fn check_file(&self, path: impl AsRef<Path>) -> Report {
+        let path = path.as_ref();
+        let listing = match path.metadata() {
+            // Opening a pipe could wait for ever.
+            Ok(metadata) if !metadata.is_file() => Err(Error::usage("it is not a file")),
+            _ => Source::from_file(path),
+        };
+        match listing {
+            Ok(listing) => self.check(listing),
+            Err(error) => Report::unreadable(&path.display().to_string(), error),
+        }
+    }
+
+    fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.options.timeout)
     }
 
     fn program_side(&self) -> Side<'_> {
         Side::new(&self.reference.code, &self.reference.unit.sources, self)
+    }
+
+    fn names_of(&self, globals: impl IntoIterator<Item = Global>) -> Vec<&str> {
+        globals.into_iter().map(|global| self.reference.name_of(global)).collect()
+    }
+
+    /// The values that an input gives to the free variables.
+    fn settings(&self, input: &Input) -> Vec<(String, Value)> {
+        let setting = |(&global, &value): (&Global, &i64)| {
+            let value = match self.reference.code.globals[global].ty {
+                ty if ty.is_real() => Value::Integer(value.into()),
+                ty => Value::of_type(ty, ty.wrap(value)),
+            };
+            (self.reference.name_of(global).to_owned(), value)
+        };
+        self.free.iter().zip(&input.values).map(setting).collect()
     }
 
     fn read(&self, listing: Source) -> Result<(Unit, tercet_ir::Program, Vec<Message>), Error> {
@@ -124,18 +166,31 @@ impl Checker {
         if text.len() > LARGEST_LISTING {
             return Err(Error::Usage(format!("it is larger than {} MB", LARGEST_LISTING >> 20)));
         }
-        let globals =
-            self.reference.code.globals.iter().filter(|(_, data)| data.role == Role::Visible);
-        let variables: FxHashMap<&str, Type> =
-            globals.map(|(global, data)| (self.reference.name_of(global), data.ty)).collect();
-        let (code, diagnostics) = listing::read(
-            text,
-            &ReadOptions { variables: Some(&variables), ..options.listing_reading() },
-        );
+        let own = &self.reference.code;
+        let variables = Namesakes::new(own, self.reference.language());
+        let type_of = |name: &str| Some(own.globals[variables.find(name)?].ty);
+        let options = ReadOptions { variables: Some(&type_of), ..options.listing_reading() };
+        let (code, diagnostics) = listing::read(text, &options);
         let messages = Message::list(&unit.sources, diagnostics);
         match code {
             Some(code) => Ok((unit, code, messages)),
             None => Err(Error::Mistakes(messages)),
         }
     }
+}
+
+/// The program's variables whose final values a listing must share, and then the others: it may
+/// lay out arrays and records as it likes, and its addresses are its own.
+fn divide_variables(program: &Program) -> Result<(Vec<Global>, Vec<Global>), Error> {
+    // Pascal leaves a `for` loop's variable undefined, and the textbook's loop steps past the bound.
+    let mut undefined = FxHashSet::default();
+    if program.language() == Language::Pascal {
+        undefined.extend(program.unit.tree("a check", &mut Log::default())?.global_counters());
+    }
+    let globals = &program.code.globals;
+    let visible = globals.keys().filter(|&global| globals[global].role == Role::Visible);
+    Ok(visible.partition(|global| {
+        let ty = globals[*global].ty;
+        ty.is_scalar() && ty != Type::Address && !undefined.contains(global)
+    }))
 }

@@ -8,20 +8,21 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use tercet_ir::{FunctionId, Global, Span, abbreviate};
 
+use super::Place;
 use super::behaviour::{Behaviour, is_same, quote_around};
+use super::failure::Mismatch;
+use super::input::Input;
 use super::side::Side;
-use super::trial::Mismatch;
-use super::{Checker, Failure, Place};
 use crate::Value;
 use crate::steps::decision;
 use crate::steps::stepper::{Step, Stepper, Transcript};
 
 /// A run is followed no further than this.
 const MOST_EVENTS: usize = 100_000;
-/// For one that ends, and for one that does not.
-const MOST_STEPS: [u64; 2] = [5_000_000, 50_000];
+const MOST_STEPS: u64 = 5_000_000;
+const MOST_ENDLESS_STEPS: u64 = 50_000;
 
-/// A conditional jump that has run.
+/// A conditional jump that has run: where it is, its operands, and whether its test held.
 type Decision = (FunctionId, usize, ([Value; 2], bool));
 
 struct Event {
@@ -42,33 +43,31 @@ enum Kind {
     GoesOn,
 }
 
+/// The first thing that the program does and the listing does not, the listing's last conditional
+/// jump if that may be to blame, and what the listing does instead.
 pub(super) fn locate(
-    sides: &[Side<'_>],
+    program: &Side<'_>,
+    listing: &Side<'_>,
     mismatch: &Mismatch,
-    checker: &Checker,
-    failure: &mut Failure,
-) {
-    let behaviours = [&mismatch.expected, &mismatch.actual];
-    let program = events(&sides[0], mismatch, behaviours[0], MOST_EVENTS);
-    let listing = events(&sides[1], mismatch, behaviours[1], program.len());
-    let Some((expected, actual)) =
-        program.iter().zip(&listing).find(|(one, other)| !one.kind.matches(&other.kind))
-    else {
-        return;
+    names: &[&str],
+) -> Vec<Place> {
+    let wanted = events(program, &mismatch.input, &mismatch.expected, MOST_EVENTS);
+    let done = events(listing, &mismatch.input, &mismatch.actual, wanted.len());
+    let mut pairs = wanted.iter().zip(&done);
+    let Some((expected, actual)) = pairs.find(|(one, other)| !one.kind.matches(&other.kind)) else {
+        return Vec::new();
     };
-    let names = checker.compared_names();
-    let place = |side: usize, event: &Event| {
-        sides[side].place(event.span, event.kind.describe(behaviours[side], &names))
-    };
-    failure.program_place = Some(place(0, expected));
-    failure.listing_place = Some(place(1, actual));
     // A wrong value is its own explanation. Anything else comes of going the wrong way.
-    let is_miscalculated = matches!((&expected.kind, &actual.kind), (Kind::Sets(one, _), Kind::Sets(other, _)) if one == other);
-    let has_choice = expected.decision.is_some() || !is_miscalculated;
-    failure.last_jump = actual
-        .decision
-        .filter(|_| has_choice)
-        .and_then(|taken| describe_decision(&sides[1], taken));
+    let is_miscalculated = match (&expected.kind, &actual.kind) {
+        (Kind::Sets(one, _), Kind::Sets(other, _)) => one == other && expected.decision.is_none(),
+        _ => false,
+    };
+    let last_jump = actual.decision.filter(|_| !is_miscalculated);
+    let mut places =
+        vec![program.place(expected.span, expected.kind.describe(&mismatch.expected, names))];
+    places.extend(last_jump.and_then(|taken| describe_decision(listing, taken)));
+    places.push(listing.place(actual.span, actual.kind.describe(&mismatch.actual, names)));
+    places
 }
 
 fn describe_decision(side: &Side<'_>, (function, index, comparison): Decision) -> Option<Place> {
@@ -76,28 +75,14 @@ fn describe_decision(side: &Side<'_>, (function, index, comparison): Decision) -
     Some(side.place(quad.span, decision(&quad.instruction, comparison)?))
 }
 
-fn events(side: &Side<'_>, mismatch: &Mismatch, behaviour: &Behaviour, most: usize) -> Vec<Event> {
+/// Runs a side again, step by step. `behaviour` is what it did with this input before.
+fn events(side: &Side<'_>, input: &Input, behaviour: &Behaviour, most: usize) -> Vec<Event> {
+    let most_steps = if behaviour.has_ended() { MOST_STEPS } else { MOST_ENDLESS_STEPS };
     // Returns at the end of a function are steps here, and were not counted.
-    let steps =
-        behaviour.steps.saturating_mul(2).min(MOST_STEPS[usize::from(!behaviour.has_ended())]);
-    let (transcript, bytes) = (Transcript::default(), mismatch.input.bytes());
-    let settings = &mismatch.input.values;
+    let steps = behaviour.steps.saturating_mul(2).min(most_steps);
+    let (transcript, bytes, settings) = (Transcript::default(), input.bytes(), &input.values);
     let events = side.interpret(settings, &mut &bytes[..], &mut &transcript, |mut interpreter| {
-        let values = side.final_values(interpreter.machine(), settings);
-        let indices = side
-            .variables
-            .iter()
-            .zip(0..)
-            .filter_map(|(variable, index)| Some((variable.global?, index)));
-        let mut diary = Diary {
-            side,
-            indices: indices.collect(),
-            values,
-            events: Vec::new(),
-            decision: None,
-            printed: 0,
-            span: Span::default(),
-        };
+        let mut diary = Diary::new(side, side.final_values(interpreter.machine(), settings));
         let mut stepper = Stepper::new(interpreter, side.code, &transcript);
         for _ in 0..=steps {
             if diary.events.len() >= most || diary.record(stepper.step()) {
@@ -114,6 +99,7 @@ fn events(side: &Side<'_>, mismatch: &Mismatch, behaviour: &Behaviour, most: usi
 
 struct Diary<'a> {
     side: &'a Side<'a>,
+    /// The place in `values` of each variable that is compared.
     indices: FxHashMap<Global, usize>,
     values: Vec<Value>,
     events: Vec<Event>,
@@ -124,7 +110,21 @@ struct Diary<'a> {
     span: Span,
 }
 
-impl Diary<'_> {
+impl<'a> Diary<'a> {
+    fn new(side: &'a Side<'a>, values: Vec<Value>) -> Diary<'a> {
+        let variables = side.variables.iter().enumerate();
+        let indices = variables.filter_map(|(index, variable)| Some((variable.global?, index)));
+        Diary {
+            side,
+            indices: indices.collect(),
+            values,
+            events: Vec::new(),
+            decision: None,
+            printed: 0,
+            span: Span::default(),
+        }
+    }
+
     /// Tells whether the step was the last.
     fn record(&mut self, step: Step) -> bool {
         let functions = &self.side.code.functions;

@@ -11,6 +11,7 @@ use tercet_ir::{Instruction, Operand, Program};
 
 use super::coverage::Site;
 use super::input::Input;
+use super::random::Random;
 use super::side::Side;
 
 /// A made-up input has no more numbers to read than this.
@@ -19,6 +20,7 @@ const MOST_READS: usize = 120;
 /// So many of a program's constants are enough.
 const MOST_CONSTANTS: usize = 4096;
 
+/// The ends of the usual integer types, where a rearranged computation overflows.
 const EDGES: [i64; 10] = [
     i64::MIN,
     i64::MAX,
@@ -36,7 +38,10 @@ const EDGES: [i64; 10] = [
 const OPENINGS: [(i64, i64); 8] =
     [(0, 0), (1, 0), (2, 0), (-1, 0), (2, 1), (7, -2), (3, 4), (-2, -3)];
 
-/// A comparison on one of the sides.
+/// A large nudge gets past a division, which would swallow a small one.
+const NUDGES: [i64; 8] = [1, -1, 1, -1, 2, 12, -60, 840];
+
+/// The number of a side, and a comparison there.
 type Goal = (usize, Site);
 
 /// An input that has been tried.
@@ -59,7 +64,7 @@ struct Probe {
 }
 
 pub(super) struct Search {
-    state: u64,
+    random: Random,
     free: usize,
     constants: Vec<i64>,
     /// Whether the least and greatest integers are worth trying.
@@ -70,11 +75,11 @@ pub(super) struct Search {
     probe: Option<Probe>,
     /// The input that a probe has worked out.
     solution: Option<Input>,
+    /// How many inputs have been made, with the current one.
     made: usize,
     /// How many numbers the current input may come to have.
     read_limit: usize,
-    /// How many inputs have been made since one did something new.
-    pub idle: usize,
+    idle: usize,
 }
 
 impl Search {
@@ -83,7 +88,7 @@ impl Search {
         let mut constants: Vec<_> = sides.iter().flat_map(|side| constants(side.code)).collect();
         constants.retain(|&constant| seen.len() < MOST_CONSTANTS && seen.insert(constant));
         Search {
-            state: seed,
+            random: Random::new(seed),
             free: sides[0].free.len(),
             constants,
             tries_edges,
@@ -97,10 +102,15 @@ impl Search {
         }
     }
 
+    /// How many inputs have been made since one did something new.
+    pub fn idle(&self) -> usize {
+        self.idle
+    }
+
     pub fn next(&mut self, sides: &[Side<'_>]) -> Input {
-        self.read_limit = if self.one_in(8) { MOST_READS } else { MOST_READS / 4 };
+        self.read_limit = if self.random.one_in(8) { MOST_READS } else { MOST_READS / 4 };
         (self.made, self.idle) = (self.made + 1, self.idle + 1);
-        if self.made <= OPENINGS.len() || self.kept.is_empty() || self.one_in(10) {
+        if self.made <= OPENINGS.len() || self.kept.is_empty() || self.random.one_in(10) {
             let mut input = Input { values: Vec::new(), free: self.free, text: None };
             for _ in 0..self.free {
                 input.values.push(self.value(&input));
@@ -110,8 +120,8 @@ impl Search {
         if let Some(solution) = self.solution.take() {
             return solution;
         }
-        let kept = self.below(self.kept.len());
-        let aimed = match self.below(4) {
+        let kept = self.random.below(self.kept.len());
+        let aimed = match self.random.below(4) {
             0 | 1 => self.aim_at_new_way(sides),
             2 => self.aim_at_boundary(kept),
             _ => None,
@@ -119,10 +129,12 @@ impl Search {
         aimed.unwrap_or_else(|| self.mutate(self.kept[kept].input.clone()))
     }
 
-    /// The next number to read, unless the input is to end here. A long one tends to the values that end loops.
+    /// The next number to read, unless the input is to end here. A long input tends to the
+    /// constants, since those end loops.
     pub fn more(&mut self, input: &Input) -> Option<i64> {
         let count = input.reads().len();
-        let is_ending = self.made > OPENINGS.len() && count > self.read_limit / 4 && self.one_in(4);
+        let is_ending =
+            self.made > OPENINGS.len() && count > self.read_limit / 4 && self.random.one_in(4);
         (count < self.read_limit)
             .then(|| if is_ending { self.constant() } else { self.value(input) })
     }
@@ -159,10 +171,10 @@ impl Search {
     }
 
     fn aim_at_new_way(&mut self, sides: &[Side<'_>]) -> Option<Input> {
-        let index = self.below(self.nearest.len());
+        let index = self.random.below(self.nearest.len());
         let (&goal, (input, before)) = self.nearest.iter().nth(index)?;
         let (input, before) = (input.clone(), *before);
-        if self.one_in(4) {
+        if self.random.one_in(4) {
             return Some(self.mutate(input));
         }
         self.nudge(input, goal, before, sides[goal.0].coverage.goal(goal.1)?)
@@ -170,73 +182,57 @@ impl Search {
 
     /// A boundary that one input has met may matter only in the company of other values.
     fn aim_at_boundary(&mut self, kept: usize) -> Option<Input> {
-        let index = self.below(self.kept[kept].approaches.len());
+        let index = self.random.below(self.kept[kept].approaches.len());
         let &(goal, before) =
             self.kept[kept].approaches.get(index).filter(|(_, before)| *before != 0)?;
         self.nudge(self.kept[kept].input.clone(), goal, before, 0)
     }
 
     fn nudge(&mut self, mut input: Input, goal: Goal, before: i128, wanted: i128) -> Option<Input> {
-        // A large nudge gets past a division, which would swallow a small one.
-        let nudge = [1, -1, 1, -1, 2, 12, -60, 840][self.below(8)];
-        let place = self.below(input.values.len());
+        let nudge = self.random.pick(&NUDGES);
+        let place = self.random.below(input.values.len());
         let value = input.values.get_mut(place)?;
         *value = value.wrapping_add(nudge);
         self.probe = Some(Probe { goal, place, nudge, before, wanted });
         Some(input)
     }
 
+    /// Makes one to three small changes. The free variables keep their places.
     fn mutate(&mut self, mut input: Input) -> Input {
-        for _ in 0..=self.below(3).min(input.values.len()) {
-            let place = self.below(input.values.len());
+        for _ in 0..=self.random.below(3).min(input.values.len()) {
+            let place = self.random.below(input.values.len());
             let Some(&old) = input.values.get(place) else { break };
-            match self.below(8) {
+            match self.random.below(8) {
                 0 if place >= input.free => input.values.truncate(place),
                 1 if place >= input.free => input.values.insert(place, self.value(&input)),
-                2 | 3 => input.values[place] = old.wrapping_add(self.below(7) as i64 - 3),
+                2 | 3 => input.values[place] = old.wrapping_add(self.random.within(-3..4)),
                 _ => input.values[place] = self.value(&input),
             }
         }
         input
     }
 
+    /// A value to add to `input`. Most are small, or near a constant or another of its values.
     fn value(&mut self, input: &Input) -> i64 {
-        if let Some(&(first, step)) = OPENINGS.get(self.made.wrapping_sub(1)) {
+        if let Some(&(first, step)) = OPENINGS.get(self.made - 1) {
             return first + step * input.values.len() as i64;
         }
-        let neighbour = [0, 0, 1, -1][self.below(4)];
-        match self.below(20) {
-            0..7 => self.below(14) as i64 - 3,
+        let neighbour = self.random.pick(&[0, 0, 1, -1]);
+        match self.random.below(20) {
+            0..7 => self.random.within(-3..11),
             7..13 => self.constant().wrapping_add(neighbour),
-            13..16 => {
-                let place = self.below(input.values.len());
-                input.values.get(place).unwrap_or(&0).wrapping_add(neighbour)
-            }
-            16..18 => self.below(200) as i64 - 70,
-            18 if self.tries_edges => EDGES[self.below(EDGES.len())],
-            _ => self.below(3000) as i64 - 1000,
+            13..16 => self.random.pick(&input.values).wrapping_add(neighbour),
+            16..18 => self.random.within(-70..130),
+            18 if self.tries_edges => self.random.pick(&EDGES),
+            _ => self.random.within(-1000..2000),
         }
     }
 
+    /// One of the constants or 0, now and then negated.
     fn constant(&mut self) -> i64 {
-        let index = self.below(self.constants.len() + 1);
+        let index = self.random.below(self.constants.len() + 1);
         let constant = self.constants.get(index).copied().unwrap_or(0);
-        if self.one_in(6) { constant.wrapping_neg() } else { constant }
-    }
-
-    fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == 0
-    }
-
-    /// A number below `limit`, or 0 if there is none. This is Steele, Lea and Flood's SplitMix.
-    fn below(&mut self, limit: usize) -> usize {
-        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mix =
-            |bits: u64, (shift, factor): (u32, u64)| (bits ^ bits >> shift).wrapping_mul(factor);
-        let bits = [(30, 0xbf58_476d_1ce4_e5b9), (27, 0x94d0_49bb_1331_11eb)]
-            .into_iter()
-            .fold(self.state, mix);
-        ((u128::from(bits) * limit as u128) >> u64::BITS) as usize
+        if self.random.one_in(6) { constant.wrapping_neg() } else { constant }
     }
 }
 

@@ -70,10 +70,9 @@ impl<F: FnMut(&mut Input) -> bool> Shrinker<F> {
             let change = wanted.wrapping_sub(first(shrinker));
             shrinker.attempt(|values| {
                 for &place in places {
-                    values
-                        .get_mut(place)
-                        .into_iter()
-                        .for_each(|value| *value = value.wrapping_add(change));
+                    if let Some(value) = values.get_mut(place) {
+                        *value = value.wrapping_add(change);
+                    }
                 }
             })
         };

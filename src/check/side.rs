@@ -6,15 +6,15 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 use tercet_frontend::source::Sources;
 use tercet_ir::interpreter::Interpreter;
-use tercet_ir::{self as ir, Global, Image, Instruction, RunError, Span, Type, abbreviate};
+use tercet_ir::{self as ir, Global, Image, Instruction, Role, RunError, Span, Type, abbreviate};
 use tercet_runtime::{Console, Fault, Limits, Machine, from_real};
 
 use super::behaviour::{Behaviour, Ending};
 use super::coverage::Coverage;
 use super::input::{Feed, Input};
 use super::{Checker, Place};
-use crate::Value;
 use crate::steps::test_of;
+use crate::{Language, Value};
 
 /// Bytes. A run that prints more is stopped.
 pub(super) const MOST_OUTPUT: u64 = 16 << 20;
@@ -30,12 +30,13 @@ pub(super) struct Side<'a> {
     limits: Limits,
     /// Its own global for each free variable of the program, if it has one.
     pub free: Vec<Option<Global>>,
-    /// Each variable of the program.
+    /// Each variable of the program that is compared.
     pub variables: Vec<Counterpart>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Counterpart {
+    /// This side's own, if it has one.
     pub global: Option<Global>,
     /// Its type in the program.
     ty: Type,
@@ -56,19 +57,41 @@ impl Allowance {
     }
 }
 
+/// Finds the variables of some code by name. For a Pascal program, letter case need not match.
+pub(super) struct Namesakes<'a> {
+    exact: FxHashMap<&'a str, Global>,
+    lower_case: FxHashMap<String, Global>,
+}
+
+impl<'a> Namesakes<'a> {
+    pub fn new(code: &'a ir::Program, language: Language) -> Namesakes<'a> {
+        let visible = code.globals.iter().filter(|(_, data)| data.role == Role::Visible);
+        let named: Vec<_> =
+            visible.map(|(global, data)| (&code.names[data.name], global)).collect();
+        let folded = named.iter().filter(|_| language == Language::Pascal);
+        let lower_case = folded.map(|&(name, global)| (name.to_lowercase(), global)).collect();
+        Namesakes { exact: named.into_iter().collect(), lower_case }
+    }
+
+    pub fn find(&self, name: &str) -> Option<Global> {
+        self.exact.get(name).or_else(|| self.lower_case.get(&name.to_lowercase())).copied()
+    }
+}
+
 impl<'a> Side<'a> {
     pub fn new(code: &'a ir::Program, sources: &'a Sources, checker: &Checker) -> Side<'a> {
         let reference = &checker.reference;
-        let own: FxHashMap<&str, Global> =
-            code.visible_scalars().map(|(global, data)| (&code.names[data.name], global)).collect();
+        let own = Namesakes::new(code, reference.language());
         let find = |global: Global| match std::ptr::eq(code, &reference.code) {
             true => Some(global),
-            false => own.get(reference.name_of(global)).copied(),
+            false => {
+                own.find(reference.name_of(global)).filter(|&own| code.globals[own].ty.is_scalar())
+            }
         };
         let places: FxHashMap<Global, usize> = checker.free.iter().copied().zip(0..).collect();
-        let counterpart = |(global, ty)| Counterpart {
+        let counterpart = |&global: &Global| Counterpart {
             global: find(global),
-            ty,
+            ty: reference.code.globals[global].ty,
             free: places.get(&global).copied(),
         };
         Side {
@@ -82,8 +105,17 @@ impl<'a> Side<'a> {
                 output: Some(MOST_OUTPUT),
             },
             free: checker.free.iter().map(|&global| find(global)).collect(),
-            variables: checker.compared().map(counterpart).collect(),
+            variables: checker.compared.iter().map(counterpart).collect(),
         }
+    }
+
+    /// That of its file.
+    pub fn name(&self) -> &'a str {
+        &self.sources.main().name
+    }
+
+    pub fn name_of(&self, global: Global) -> &'a str {
+        &self.code.names[self.code.globals[global].name]
     }
 
     /// Runs it. `more` makes up numbers to read, and `input` is left with just those that were read.
@@ -128,9 +160,8 @@ impl<'a> Side<'a> {
         let console = Console::new(reader, writer);
         let mut machine =
             self.image.load(&self.code.globals, &self.limits, console).map_err(RunError::new)?;
-        for (global, &value) in
-            self.free.iter().zip(settings).filter_map(|(global, value)| Some(((*global)?, value)))
-        {
+        for (&global, &value) in self.free.iter().zip(settings) {
+            let Some(global) = global else { continue };
             let ty = self.code.globals[global].ty;
             let value = if ty.is_real() { from_real(value as f64) } else { value };
             machine.memory.store(ty, self.image.address(global), value).map_err(RunError::new)?;
@@ -146,10 +177,8 @@ impl<'a> Side<'a> {
             };
             let own = self.code.globals[global].ty;
             let ty = if own.is_real() == variable.ty.is_real() { variable.ty } else { own };
-            Value::of_type(
-                ty,
-                ty.wrap(machine.memory.load(own, self.image.address(global)).unwrap_or(0)),
-            )
+            let value = machine.memory.load(own, self.image.address(global)).unwrap_or(0);
+            Value::of_type(ty, ty.wrap(value))
         };
         self.variables.iter().map(value).collect()
     }
@@ -180,12 +209,7 @@ fn advance(
             && let (Ok(left), Ok(right)) =
                 (interpreter.read(test.left), interpreter.read(test.right))
         {
-            coverage.note(
-                position,
-                test,
-                [left, right],
-                ir::arithmetic::compare(test.relation, test.ty, left, right),
-            );
+            coverage.note(position, test, [left, right]);
         }
         if let Some(status) = interpreter.step()? {
             return Ok(Some(status));

@@ -15,13 +15,14 @@ use crate::Program;
 const MOST_OF_A_KIND: usize = 10;
 
 pub(super) fn find(code: &ir::Program, reference: &Program) -> Vec<Diagnostic> {
-    let mut kinds: [Vec<Diagnostic>; 4] = [extra_inputs(code, reference), vec![], vec![], vec![]];
+    let (mut unset, mut unreachable, mut unused) = (Vec::new(), Vec::new(), Vec::new());
     for function in code.functions.values() {
         let graph = FlowGraph::new(function);
-        kinds[1].extend(unset_temporaries(code, function, &graph));
-        kinds[2].extend(unreachable_code(function, &graph));
-        kinds[3].extend(unused_labels(code, function));
+        unset.extend(unset_temporaries(code, function, &graph));
+        unreachable.extend(unreachable_code(function, &graph));
+        unused.extend(unused_labels(code, function));
     }
+    let kinds = [extra_inputs(code, reference), unset, unreachable, unused];
     kinds.into_iter().flat_map(|kind| kind.into_iter().take(MOST_OF_A_KIND)).collect()
 }
 

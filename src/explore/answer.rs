@@ -170,10 +170,7 @@ fn check(question: &Question, listing: &str) -> Result<String, Error> {
     let listing = Source::new("listing", listing);
     let report = checker.check(listing.clone());
     options.language = Some(Language::Listing);
-    let parting = report.failure.iter().flat_map(|failure| {
-        [&failure.program_place, &failure.last_jump, &failure.listing_place].into_iter().flatten()
-    });
-    let places = parting.chain(&report.unreached).map(|place| {
+    let places = report.places.iter().map(|place| {
         let Place { file, line, code, event, .. } = place;
         json!({ "isInListing": *file == report.name, "line": line, "code": code, "event": event })
     });

@@ -48,12 +48,42 @@ fn each_submission_gets_a_line_and_fails_alone() {
 fn json_has_the_details() {
     let document: Json = serde_json::from_str(&check_class("class-json", "json")).unwrap();
     assert_eq!([&document["passed"], &document["failed"], &document["errors"]], [1, 3, 2]);
-    let failure = &document["results"][1]["failure"];
-    assert_eq!(
-        (&failure["set"], &failure["listing_place"]["line"]),
-        (&json!({ "n": "3" }), &json!(2))
-    );
+    let result = &document["results"][1];
+    assert_eq!(result["failure"]["set"], json!({ "n": "3" }));
+    assert_eq!(result["places"].as_array().unwrap().last().unwrap()["line"], 2);
     assert_eq!(document["results"][4]["messages"][0]["line"], 1);
+}
+
+#[test]
+fn json_keeps_its_members() {
+    let finished = tercet(&["check", "--format", "json", "-e", "x := 1;", "-"], "x = 2\nL:");
+    let mut document: Json = serde_json::from_str(&finished.stdout).unwrap();
+    let details = document["results"][0]["details"].take();
+    assert!(details.as_str().unwrap().starts_with("<stdin>: fail: "), "{details}");
+    let result = json!({
+        "file": "<stdin>",
+        "verdict": "fail",
+        "summary": "the final value of x differs",
+        "details": null,
+        "messages": [
+            { "severity": "warning", "line": 2, "column": 1, "text": "the label `L` is never used" },
+        ],
+        "places": [
+            { "file": "<fragment>", "line": 1, "code": "x := 1", "event": "sets x to 1" },
+            { "file": "<stdin>", "line": 1, "code": "x = 2", "event": "sets x to 2" },
+        ],
+        "failure": {
+            "set": {},
+            "input": "",
+            "expected": "ends with x = 1",
+            "actual": "ends with x = 2",
+            "replay": "tercet run -e 'x = 2\nL:' --lang tac --vars",
+        },
+    });
+    assert_eq!(
+        document,
+        json!({ "program": "<fragment>", "passed": 0, "failed": 1, "errors": 0, "results": [result] })
+    );
 }
 
 #[test]

@@ -68,10 +68,13 @@ fn each_kind_of_difference_is_found_on_its_smallest_input() {
 #[test]
 fn a_failure_shows_where_they_part() {
     let program = "x := a;\nIF a < b THEN\n  x := b;\nFIN IF;";
-    let failure = check(program, "x = a | if a < b goto L | x = b | L: halt").failure.unwrap();
-    let lines =
-        [&failure.program_place, &failure.last_jump].map(|place| place.as_ref().unwrap().line);
-    assert!(matches!(lines, [3 | 4, 2]), "{failure:?}");
+    let report = check(program, "x = a | if a < b goto L | x = b | L: halt");
+    let lines: Vec<_> = report.places.iter().map(|place| (&*place.file, place.line)).collect();
+    assert!(
+        matches!(lines[..], [("task.ctl", 3 | 4), ("answer.tac", 2), ("answer.tac", _)]),
+        "{report}"
+    );
+    let failure = report.failure.unwrap();
     assert!(failure.replay.starts_with("tercet run answer.tac --set a="), "{failure:?}");
 }
 
@@ -85,7 +88,7 @@ fn any_name_that_the_program_lacks_is_a_temporary() {
 fn a_pass_tells_what_it_did_not_reach() {
     let report = check("IF n * n = 2 THEN\nIF m > 0 THEN x := 1; FIN IF; FIN IF;", "x = 0");
     let unreached: Vec<_> =
-        report.unreached.iter().map(|place| (place.line, place.event.as_str())).collect();
+        report.places.iter().map(|place| (place.line, place.event.as_str())).collect();
     assert_eq!(unreached, [(1, "never true"), (2, "never reached")]);
 }
 
@@ -119,6 +122,39 @@ fn a_listing_without_types_is_not_blamed_for_its_width_or_its_lack_of_checks() {
 }
 
 #[test]
+fn pascal_asks_neither_for_letter_case_nor_for_a_counters_last_value() {
+    let program = "var Sum, i, n: integer; begin read(n); for i := 1 to n do sum := sum + i end.";
+    let listing = "read N | i = 1 | A: if i > N goto B | sum = sum + i | i = i + 1 | goto A | B:";
+    let report = check_with("task.pas", program, listing, &[]);
+    assert!(report.to_string().contains("the final value of i was not compared"), "{report}");
+    let report = check_with("task.pas", program, &listing.replace('>', ">="), &[]);
+    assert_eq!(report.summary, "the final value of Sum differs when the input is 1");
+    assert_eq!(check("x := 1;", "X = 1").verdict, Verdict::Fail);
+}
+
+#[test]
+fn an_input_that_takes_all_the_time_gives_no_pass() {
+    let mut options = CheckOptions::default();
+    options.inputs = vec!["n=0".into(), "n=-1".into()];
+    options.timeout /= 20;
+    let program = Source::new("task.ctl", "WHILE n != 0 DO n := n - 1; FIN WHILE;");
+    let checker = Checker::new(program, &Options::default(), &options).unwrap();
+    let report = checker.check(Source::new("a.tac", "A: if n = 0 goto B\nn = n - 2\ngoto A\nB:"));
+    assert_eq!(report.summary, "the time limit passed on one of the given inputs");
+    assert_eq!(report.verdict, Verdict::Error);
+}
+
+#[test]
+fn a_file_that_cannot_be_opened_gets_a_report() {
+    let program = Source::new("task.ctl", "x := 1;");
+    let checker = Checker::new(program, &Options::default(), &CheckOptions::default()).unwrap();
+    for path in ["no-such-file.tac", "tests"] {
+        let report = checker.check_file(path);
+        assert_eq!((&*report.name, report.verdict), (path, Verdict::Error));
+    }
+}
+
+#[test]
 fn warnings_need_no_run() {
     let report = check(
         "x := 0; y := 0;",
@@ -142,5 +178,5 @@ fn a_program_agrees_with_itself_in_every_way() {
     let report =
         Checker::new(source, &Options::default(), &CheckOptions::default()).unwrap().cross_check();
     assert!(report.verdict == Verdict::Pass && report.summary.starts_with("55 ways"), "{report}");
-    assert_eq!(report.branches_taken, report.branches);
+    assert_eq!(report.places, []);
 }

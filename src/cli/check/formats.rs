@@ -45,12 +45,9 @@ fn report_json(report: &Report) -> Json {
         "file": report.name,
         "verdict": report.verdict.name(),
         "summary": report.summary,
-        "inputs": report.inputs,
-        "unfinished": report.unfinished,
-        "branches": report.branches,
-        "branches_taken": report.branches_taken,
-        "unreached": report.unreached.iter().map(place_json).collect::<Json>(),
+        "details": report.to_string(),
         "messages": report.messages.iter().map(message_json).collect::<Json>(),
+        "places": report.places.iter().map(place_json).collect::<Json>(),
         "failure": report.failure.as_ref().map(failure_json),
     })
 }
@@ -62,9 +59,6 @@ fn failure_json(failure: &Failure) -> Json {
         "input": failure.input,
         "expected": failure.expected,
         "actual": failure.actual,
-        "program_place": failure.program_place.as_ref().map(place_json),
-        "listing_place": failure.listing_place.as_ref().map(place_json),
-        "last_jump": failure.last_jump.as_ref().map(place_json),
         "replay": failure.replay,
     })
 }
@@ -75,37 +69,41 @@ fn place_json(place: &Place) -> Json {
 
 fn message_json(message: &Message) -> Json {
     let severity = if message.is_error() { "error" } else { "warning" };
-    json!({ "severity": severity, "line": message.line(), "column": message.column(), "text": message.text() })
+    json!({
+        "severity": severity,
+        "line": message.line(),
+        "column": message.column(),
+        "text": message.text(),
+    })
 }
 
 pub fn write_junit(program: &str, reports: &[Report], writer: &mut dyn Write) -> io::Result<()> {
     let (failures, errors) = (count(reports, Verdict::Fail), count(reports, Verdict::Error));
-    let (program, totals) = (
-        escape(program),
-        format!(r#"tests="{}" failures="{failures}" errors="{errors}""#, reports.len()),
-    );
+    let totals = format!(r#"tests="{}" failures="{failures}" errors="{errors}""#, reports.len());
+    let program = escape(program);
     writeln!(writer, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(writer, r#"<testsuites name="tercet check" {totals}>"#)?;
     writeln!(writer, r#"  <testsuite name="{program}" {totals}>"#)?;
     for report in reports {
-        let messages = report.messages.iter().map(|message| format!("\n{message}"));
-        let details =
-            escape(&messages.fold(report.to_string(), |details, message| details + &message));
         writeln!(
             writer,
             r#"    <testcase name="{}" classname="{program}">"#,
             escape(&report.name)
         )?;
-        let (element, attributes) = match report.verdict {
-            Verdict::Pass => ("system-out", String::new()),
-            verdict => (
-                if verdict == Verdict::Fail { "failure" } else { "error" },
-                format!(r#" message="{}""#, escape(&report.summary)),
-            ),
-        };
-        writeln!(writer, "      <{element}{attributes}>{details}</{element}>\n    </testcase>")?;
+        writeln!(writer, "      {}\n    </testcase>", junit_result(report))?;
     }
     writeln!(writer, "  </testsuite>\n</testsuites>")
+}
+
+fn junit_result(report: &Report) -> String {
+    let mut details = report.to_string();
+    details.extend(report.messages.iter().map(|message| format!("\n{message}")));
+    let (summary, details) = (escape(&report.summary), escape(&details));
+    match report.verdict {
+        Verdict::Pass => format!("<system-out>{details}</system-out>"),
+        Verdict::Fail => format!(r#"<failure message="{summary}">{details}</failure>"#),
+        _ => format!(r#"<error message="{summary}">{details}</error>"#),
+    }
 }
 
 /// XML has no way at all to write most control characters, so those are replaced.

@@ -69,6 +69,7 @@ enum Format {
 
 impl Check {
     pub fn execute(mut self) -> Result<i32, Error> {
+        // With `-e`, what was taken for the program is the first listing.
         if self.fragment.is_some() {
             self.listings.splice(..0, self.file.take());
         }
@@ -94,13 +95,12 @@ impl Check {
             }
             .map_err(Error::Io)
         });
-        // A reader that leaves early must not turn a failure into a success.
-        match reports.iter().all(|report| report.verdict == Verdict::Pass) {
-            true => written,
-            false => Ok(written
-                .map_or_else(|error| report::failure(&error), |_| 0)
-                .max(report::STATUS_OF_MISTAKES)),
+        if reports.iter().all(|report| report.verdict == Verdict::Pass) {
+            return written;
         }
+        // A reader that leaves early must not turn a failure into a success.
+        let status = written.unwrap_or_else(|error| report::failure(&error));
+        Ok(status.max(report::STATUS_OF_MISTAKES))
     }
 
     fn checker(&self) -> Result<Checker, Error> {
@@ -116,12 +116,8 @@ impl Check {
 
     /// The listings that were named, and those in the folders that were.
     fn gather(&self) -> Result<Vec<PathBuf>, Error> {
-        let others: Vec<_> = self
-            .inputs
-            .iter()
-            .chain(&self.file)
-            .filter_map(|path| path.canonicalize().ok())
-            .collect();
+        let others = self.inputs.iter().chain(&self.file);
+        let others: Vec<_> = others.filter_map(|path| path.canonicalize().ok()).collect();
         let mut paths = Vec::new();
         for path in &self.listings {
             if !path.is_dir() {
@@ -150,7 +146,7 @@ impl Check {
                 let mut jobs = indices.map_while(|index| Some((index, paths.get(index)?)));
                 scope.spawn(move || {
                     jobs.try_for_each(|(index, path)| {
-                        sender.send((index, check_one(checker, path))).ok()
+                        sender.send((index, checker.check_file(path))).ok()
                     })
                 });
             }
@@ -169,18 +165,6 @@ impl Check {
         progress.finish_and_clear();
         reports
     }
-}
-
-fn check_one(checker: &Checker, path: &Path) -> Report {
-    // Opening a pipe could wait for ever.
-    let source = match path.metadata() {
-        Ok(metadata) if !metadata.is_file() => Err(Error::Usage("it is not a file".into())),
-        _ => open(path),
-    };
-    source.map_or_else(
-        |error| Report::unreadable(path.display().to_string(), error),
-        |source| checker.check(source),
-    )
 }
 
 fn open(path: &Path) -> Result<Source, Error> {

@@ -30,7 +30,7 @@ use super::operation::{Operation, fold_spelling};
 use crate::{Diagnostic, Name, Names, Program, Severity, Span, Type, abbreviate};
 
 /// What a listing may not tell about itself.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct ReadOptions<'a> {
     pub notation: Option<Notation>,
     /// The number of the first line, for jumps to lines that are not numbered.
@@ -39,8 +39,10 @@ pub struct ReadOptions<'a> {
     pub temporary_prefix: Option<&'a str>,
     pub traps_overflow: bool,
     /// The variables of the program that it translates. Any other name is then a temporary.
-    pub variables: Option<&'a FxHashMap<&'a str, Type>>,
+    pub variables: Option<&'a TypeOfName<'a>>,
 }
+
+type TypeOfName<'a> = dyn Fn(&str) -> Option<Type> + 'a;
 
 /// The program, unless there are errors among the messages.
 pub fn read(text: &str, options: &ReadOptions<'_>) -> (Option<Program>, Vec<Diagnostic>) {
@@ -168,7 +170,7 @@ impl<'a> Reader<'a> {
 
     /// The type of a variable of the program that the listing translates.
     fn known_type(&self, name: Name) -> Option<Type> {
-        self.options.variables?.get(&self.names[name]).copied()
+        self.options.variables?(&self.names[name])
     }
 
     /// Whether the listing translates a known program, which has no variable of this name.

@@ -1,0 +1,132 @@
+//! Puts a mismatch into words, and into the command that replays it.
+
+use tercet_ir::abbreviate;
+
+use super::behaviour::{Behaviour, Difference, quote_around};
+use super::input::Input;
+use super::side::Side;
+use super::{Checker, Failure, Report, Verdict};
+use crate::{Language, Value};
+
+/// How many values a summary names.
+const MOST_VALUES: usize = 12;
+
+/// What both sides did with an input on which they differ.
+pub(super) struct Mismatch {
+    pub input: Input,
+    pub expected: Behaviour,
+    pub actual: Behaviour,
+    pub difference: Difference,
+}
+
+/// The run that went wrong.
+pub(super) struct Culprit<'a> {
+    pub side: &'a Side<'a>,
+    pub language: Language,
+    /// The flags for its scheme, level and engine, if they matter.
+    pub flags: Option<&'a str>,
+    /// The names of the variables whose values it gave.
+    pub names: &'a [&'a str],
+}
+
+impl Checker {
+    pub(super) fn report_failure(&self, culprit: &Culprit<'_>, mismatch: &Mismatch) -> Report {
+        let Mismatch { input, expected, actual, difference } = mismatch;
+        let (names, set) = (culprit.names, self.settings(input));
+        let under = culprit.flags.map(|flags| format!(" under {flags}")).unwrap_or_default();
+        let when = describe_input(&set, input);
+        let summary = format!("{}{under}{when}", difference.describe(actual, names));
+        let failure = Failure {
+            set,
+            input: String::from_utf8_lossy(&input.bytes()).into_owned(),
+            expected: expected.describe(actual, names),
+            actual: actual.describe(expected, names),
+            replay: self.replay(culprit, mismatch),
+        };
+        // A difference may end in a comma, for the words that usually follow it.
+        let report = Report::new(culprit.side.name(), Verdict::Fail, summary.trim_end_matches(','));
+        Report { failure: Some(failure), ..report }
+    }
+
+    fn replay(&self, culprit: &Culprit<'_>, mismatch: &Mismatch) -> String {
+        let &Culprit { side, language, flags, .. } = culprit;
+        let options = &self.reference.unit.options;
+        let mut words = Vec::from_iter(pipe(&mismatch.input));
+        words.push(format!("tercet run {}", source_argument(side)));
+        for (own, (_, value)) in side.free.iter().zip(self.settings(&mismatch.input)) {
+            let setting = own.map(|global| format!("{}={value}", side.name_of(global)));
+            words.extend(setting.map(|setting| format!("--set {}", shell_word(&setting))));
+        }
+        if Language::of_file(side.name()) != Some(language) {
+            words.push(format!("--lang {language}"));
+        }
+        if language == Language::Listing {
+            words.extend(options.notation.map(|notation| format!("--notation {notation}")));
+            words.extend(options.numbered.map(|first| format!("--numbered={first}")));
+        }
+        let plain_flags = [
+            options.trap_overflow.then_some("--trap-overflow"),
+            (!options.checks).then_some("--no-checks"),
+            flags,
+            matches!(mismatch.difference, Difference::Variable(_)).then_some("--vars"),
+            (!mismatch.actual.has_ended()).then_some("--timeout 1"),
+        ];
+        words.extend(plain_flags.into_iter().flatten().map(String::from));
+        words.join(" ")
+    }
+}
+
+/// ` when n = 1, the input is 2 3`, or nothing if there is no input.
+fn describe_input(set: &[(String, Value)], input: &Input) -> String {
+    let has_many = set.len() > MOST_VALUES;
+    let shown = set.iter().filter(|(_, value)| !has_many || *value != Value::Integer(0));
+    let mut conditions: Vec<_> = shown
+        .take(MOST_VALUES)
+        .map(|(name, value)| format!("{} = {value}", abbreviate(name)))
+        .collect();
+    conditions.extend(has_many.then(|| "…".into()));
+    conditions.extend(describe_reads(input).map(|reads| format!("the input is {reads}")));
+    if conditions.is_empty() { String::new() } else { format!(" when {}", conditions.join(", ")) }
+}
+
+fn describe_reads(input: &Input) -> Option<String> {
+    match (&input.text, input.reads()) {
+        (Some(text), _) => Some(quote_around(text, 0)),
+        (None, []) => None,
+        (None, reads) if reads.len() > MOST_VALUES => Some(spaced(&reads[..MOST_VALUES]) + " …"),
+        (None, reads) => Some(spaced(reads)),
+    }
+}
+
+/// The start of a pipeline that gives a command its standard input.
+fn pipe(input: &Input) -> Option<String> {
+    match (&input.text, input.reads()) {
+        (Some(text), _) => {
+            Some(format!("printf %s {} |", shell_word(&String::from_utf8_lossy(text))))
+        }
+        (None, []) => None,
+        (None, reads) => Some(format!("printf '%s\\n' {} |", spaced(reads))),
+    }
+}
+
+/// The name of its file, or its text if it has no file.
+fn source_argument(side: &Side<'_>) -> String {
+    match side.name() {
+        "<fragment>" | "<stdin>" => format!("-e {}", shell_word(&side.sources.main().text)),
+        name if name.starts_with('-') => shell_word(&format!("./{name}")),
+        name => shell_word(name),
+    }
+}
+
+fn spaced(numbers: &[i64]) -> String {
+    numbers.iter().map(i64::to_string).collect::<Vec<_>>().join(" ")
+}
+
+/// `text` as one word of a POSIX shell.
+fn shell_word(text: &str) -> String {
+    let is_safe = |letter: char| letter.is_alphanumeric() || "_-./=+:@".contains(letter);
+    match !text.is_empty() && text.chars().all(is_safe) {
+        true => text.into(),
+        false => format!("'{}'", text.replace('\'', "'\\''")),
+    }
+}

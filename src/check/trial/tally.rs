@@ -1,0 +1,88 @@
+//! The report on a comparison that found no difference: what it tried, and what it left out.
+
+use tercet_ir::{Instruction, Quad, abbreviate};
+
+use super::{Comparison, LISTING};
+use crate::Language;
+use crate::check::coverage::Outcomes;
+use crate::check::report::counted;
+use crate::check::{Place, Report, Verdict};
+
+/// How many untested jumps are listed for each side, and how many variables that were not compared.
+const MOST_LISTED: usize = 10;
+
+impl Comparison<'_> {
+    pub(super) fn tally(&self) -> Report {
+        let (name, is_overdue) = (self.sides[LISTING].name(), self.is_overdue());
+        if self.has_skipped_given {
+            let why = "the time limit passed on one of the given inputs";
+            return Report::new(name, Verdict::Error, why);
+        }
+        if is_overdue && self.finished == 0 {
+            let why = "the time limit passed before both had ended on any input";
+            return Report::new(name, Verdict::Error, why);
+        }
+        let mut report = Report::new(name, Verdict::Pass, self.summary());
+        if let unfinished @ 1.. = self.tried.len() - self.finished {
+            report.caveats.push(format!(
+                "on {unfinished} of them the program ran too long or left its bounds, \
+                 so the end was not compared"
+            ));
+        }
+        report.caveats.extend(is_overdue.then(|| "the time limit cut the search short".into()));
+        report.caveats.extend(self.uncompared_variables());
+        Report { places: self.untested_jumps(), ..report }
+    }
+
+    fn summary(&self) -> String {
+        let (mut branches, mut taken) = (0, 0);
+        for (_, outcomes) in self.sides.iter().flat_map(|side| side.coverage.jumps(side.code)) {
+            branches += 2;
+            taken += usize::from(outcomes.has_held) + usize::from(outcomes.has_failed);
+        }
+        let inputs = counted(self.tried.len(), "input");
+        match branches {
+            0 => format!("no difference on {inputs}"),
+            _ => format!("no difference on {inputs}, which took {taken} of {branches} branches"),
+        }
+    }
+
+    fn uncompared_variables(&self) -> Option<String> {
+        let (reference, globals) = (&self.checker.reference, &self.checker.uncompared);
+        let names = globals.iter().map(|&global| abbreviate(reference.name_of(global)));
+        let names = names.take(MOST_LISTED).collect::<Vec<_>>().join(", ");
+        match globals.len() {
+            0 => None,
+            1 => Some(format!("the final value of {names} was not compared")),
+            2..=MOST_LISTED => Some(format!("the final values of {names} were not compared")),
+            _ => Some(format!("the final values of {names} and others were not compared")),
+        }
+    }
+
+    /// The first few conditional jumps of each side that never ran, or only ever went one way.
+    pub fn untested_jumps(&self) -> Vec<Place> {
+        let mut places = Vec::new();
+        for (number, side) in self.sides.iter().enumerate() {
+            let is_listing =
+                number == LISTING || self.checker.reference.language() == Language::Listing;
+            let untested = side.coverage.jumps(side.code).filter_map(|(quad, outcomes)| {
+                Some(side.place(quad.span, omission(quad, outcomes, is_listing)?.into()))
+            });
+            places.extend(untested.take(MOST_LISTED));
+        }
+        places
+    }
+}
+
+/// What a jump has not been seen to do. A source has conditions, where a listing has jumps.
+fn omission(quad: &Quad, outcomes: Outcomes, is_listing: bool) -> Option<&'static str> {
+    let jumps_if_true = matches!(quad.instruction, Instruction::Branch { when: true, .. });
+    Some(match (outcomes.has_held, outcomes.has_failed) {
+        (true, true) => return None,
+        (false, false) => "never reached",
+        (has_held, _) if is_listing && has_held == jumps_if_true => "always jumps",
+        _ if is_listing => "never jumps",
+        (true, false) => "never false",
+        (false, true) => "never true",
+    })
+}
