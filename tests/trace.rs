@@ -105,6 +105,13 @@ fn a_step_that_ends_two_nodes_gives_their_attribute_once() {
 }
 
 #[test]
+fn a_function_that_a_fragment_only_calls_emits_nothing() {
+    let source = Source::fragment("f(a);");
+    let program = compile_with(source, |options| options.language = Some(Language::C)).unwrap();
+    assert_eq!(emitted(&steps(&program, Order::BottomUp)), ["param a", "call f, 1"]);
+}
+
+#[test]
 fn the_table_fits_its_width_and_has_colour_only_when_asked() {
     let name = "número_".repeat(20);
     let program = compile("a.ctl", format!("{name} := {}1{};", "(".repeat(400), ")".repeat(400)));

@@ -201,6 +201,11 @@ impl Function {
         }
     }
 
+    /// Whether it only fails, as one does that stands for a function which a fragment lacks.
+    pub fn is_stub(&self) -> bool {
+        matches!(self.code[..], [Quad { instruction: Instruction::Fail(_), .. }])
+    }
+
     pub fn new_temporary(&mut self, ty: Type) -> Variable {
         let name = PackedOption::default();
         self.variables.push(VariableData { name, ty, is_temporary: true, home: Home::Register })

@@ -10,6 +10,7 @@ use crate::translate::journal::{
 
 pub struct Narrator<'a> {
     printers: Box<dyn Iterator<Item = Printer<'a>> + 'a>,
+    /// That of the current function, unless the listing leaves that function out.
     printer: Option<Printer<'a>>,
     /// The line number of each quad of this function that has been emitted.
     numbers: Vec<u32>,
@@ -27,7 +28,7 @@ impl<'a> Narrator<'a> {
         let is_function = action.nonterminal == Nonterminal::Function;
         let mut text = String::new();
         if is_function && action.moment == Moment::Enter {
-            self.printer = self.printers.next();
+            self.printer = self.printers.next().filter(|printer| !printer.function.is_stub());
             self.numbers.clear();
             if let Some(printer) = &self.printer {
                 self.next_number = printer.first_number;

@@ -3,11 +3,8 @@
 use std::io;
 
 use tercet_ir::Span;
-use tercet_ir::view::{Json, View};
-use unicode_width::UnicodeWidthStr;
+use tercet_ir::view::{Columns, Json, View};
 
-/// A longer cell pushes on its own row only, so that one long name cannot widen every line.
-const WIDEST_COLUMN: usize = 40;
 const INDENT: &str = "  ";
 /// Fields nested deeper than this are indented no further.
 const DEEPEST_INDENT: usize = 16;
@@ -40,29 +37,16 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
 
     /// As JSON, each row also says which `scope` it is in.
     pub fn write(self, scope: &str, view: &mut View<'_>) -> io::Result<()> {
-        let mut widths = self.headings.map(str::len);
-        let mut is_number = [false; COLUMNS];
+        let mut columns = Columns::new(self.headings);
         for row in &self.rows {
-            for (column, text) in row.texts().iter().enumerate() {
-                widths[column] = widths[column].max(text.width()).min(WIDEST_COLUMN);
-                is_number[column] |= row.cells[column].is_number();
+            columns.widen(&row.texts());
+            for (is_right_aligned, cell) in columns.is_right_aligned.iter_mut().zip(&row.cells) {
+                *is_right_aligned |= cell.is_number();
             }
         }
-        let aligned = |texts: [String; COLUMNS]| {
-            let mut line = String::new();
-            for (column, text) in texts.iter().enumerate() {
-                let padding = " ".repeat(widths[column].saturating_sub(text.width()));
-                line.extend(if is_number[column] {
-                    [&*padding, text, INDENT]
-                } else {
-                    [text, &*padding, INDENT]
-                });
-            }
-            line.trim_end().to_owned()
-        };
-        view.line(&aligned(self.headings.map(str::to_owned)), None)?;
+        view.line(&columns.line(&self.headings), None)?;
         self.rows.into_iter().try_for_each(|row| {
-            view.line_with(&aligned(row.texts()), row.span, || {
+            view.line_with(&columns.line(&row.texts()), row.span, || {
                 let place = [("scope", scope.into()), ("depth", row.depth.into())];
                 self.headings.into_iter().zip(row.cells).chain(place).collect()
             })

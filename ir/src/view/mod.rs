@@ -3,6 +3,7 @@
 //! As JSON a stage is one object: its `stage`, its `lines` (each with its `text`, usually a
 //! `span`, and fields of the stage's own), and any other members that the stage adds.
 
+mod columns;
 mod dot;
 mod drawing;
 mod graph;
@@ -11,6 +12,7 @@ mod svg;
 
 use std::io::{self, Write};
 
+pub use columns::Columns;
 pub use graph::{Edge, EdgeKind, Graph, Node};
 pub use serde_json::{Value as Json, json};
 

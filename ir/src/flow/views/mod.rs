@@ -17,7 +17,7 @@ pub use ssa::write_ssa;
 use super::Block;
 use crate::analysis::{Analysis, Cache};
 use crate::listing::{Printer, Style};
-use crate::view::{Json, View, json};
+use crate::view::{Columns, Json, View, json};
 use crate::{Program, Span};
 
 /// A function being shown.
@@ -100,24 +100,14 @@ fn block_names(blocks: impl IntoIterator<Item = Block>) -> Vec<String> {
     blocks.into_iter().map(block_name).collect()
 }
 
-/// A cell wider than this does not widen its column.
-const WIDEST_COLUMN: usize = 40;
-
 /// Writes rows with their columns lined up.
 fn write_table<const COLUMNS: usize>(
     view: &mut View<'_>,
     heading: [&str; COLUMNS],
     rows: &[([String; COLUMNS], Option<Span>)],
 ) -> io::Result<()> {
-    let heading = (heading.map(String::from), None);
-    let rows = || std::iter::once(&heading).chain(rows);
-    let width = |column: usize| {
-        let widths = rows().map(|(cells, _)| cells[column].chars().count());
-        widths.filter(|&width| width <= WIDEST_COLUMN).max().unwrap_or(0)
-    };
-    let widths: [usize; COLUMNS] = std::array::from_fn(width);
-    rows().try_for_each(|(cells, span)| {
-        let cells = cells.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
-        view.line(cells.collect::<String>().trim_end(), *span)
-    })
+    let mut columns = Columns::new(heading);
+    rows.iter().for_each(|(cells, _)| columns.widen(cells));
+    view.line(&columns.line(&heading), None)?;
+    rows.iter().try_for_each(|(cells, span)| view.line(&columns.line(cells), *span))
 }
