@@ -43,6 +43,7 @@ pub struct Streams<'a> {
     /// Its standard error, which by default is dropped.
     pub errors: Option<&'a mut dyn Write>,
     /// Whether the output is a terminal, so that it appears at once and may have colours.
+    /// Pascal's `readkey` then takes keys from the process's own standard input, if that is one too.
     pub is_terminal: bool,
 }
 
