@@ -26,7 +26,7 @@
 //! The library never prints and never exits: input and output are passed in, and mistakes come
 //! back as values. The `tercet-*` crates under it are internal, and may change in any release.
 
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 mod check;
 mod choices;

@@ -1,5 +1,6 @@
 //! Compiling: from a source to its quads.
 
+use std::fmt;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
@@ -21,7 +22,8 @@ pub struct Program {
     /// The quads, as optimised as the options ask.
     pub(crate) code: ir::Program,
     warnings: Vec<Message>,
-    reports_variables: bool,
+    /// These two take a look at every quad, so they wait until they are wanted.
+    reports_variables: OnceLock<bool>,
     pub(crate) inputs: OnceLock<Vec<(Global, Span)>>,
     pub(crate) phases: Vec<(&'static str, Duration)>,
 }
@@ -37,7 +39,7 @@ impl Program {
         let start = Instant::now();
         let (code, warnings) = unit.translate()?;
         let mut program = Program {
-            reports_variables: code.has_free_variables && !has_output(&code),
+            reports_variables: OnceLock::new(),
             unit,
             code,
             warnings,
@@ -54,9 +56,11 @@ impl Program {
 
     fn optimise(&mut self, plan: &Plan) {
         let start = Instant::now();
-        // Inputs are those of the program as written, and the optimiser may remove a read.
+        // Both are settled by the program as written, for the optimiser may remove reads and writes.
         self.input_reads();
-        self.hide_unobserved_variables();
+        if !self.reports_variables() && !self.unit.options.keep_variables {
+            self.hide_variables();
+        }
         optimise(&mut self.code, plan);
         self.phases.push(("optimise", start.elapsed()));
     }
@@ -74,7 +78,9 @@ impl Program {
     /// Whether its final variables are its whole result, because it has no output statement.
     /// That is never so for a whole Pascal or C program.
     pub fn reports_variables(&self) -> bool {
-        self.reports_variables
+        *self
+            .reports_variables
+            .get_or_init(|| self.code.has_free_variables && !has_output(&self.code))
     }
 
     pub(crate) fn is_huge(&self) -> bool {
@@ -85,13 +91,20 @@ impl Program {
         &self.code.names[self.code.globals[global].name]
     }
 
-    fn hide_unobserved_variables(&mut self) {
-        if !self.unit.options.keep_variables && !self.reports_variables {
-            let globals = self.code.globals.values_mut();
-            for global in globals.filter(|global| global.role == Role::Visible) {
-                global.role = Role::Hidden;
-            }
+    /// Tells the optimiser that nothing outside the program sets or reads its variables.
+    fn hide_variables(&mut self) {
+        for global in self.code.globals.values_mut().filter(|global| global.role == Role::Visible) {
+            global.role = Role::Hidden;
         }
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Program")
+            .field("name", &self.unit.sources.main().name)
+            .field("language", &self.language())
+            .finish_non_exhaustive()
     }
 }
 

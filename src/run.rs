@@ -1,5 +1,6 @@
 //! Running a program, on any engine.
 
+use std::fmt;
 use std::io::{Read, Write};
 use std::time::{Duration, Instant};
 
@@ -51,6 +52,12 @@ impl<'a> Streams<'a> {
     /// An input and an output, with no terminal.
     pub fn new(input: &'a mut dyn Read, output: &'a mut dyn Write) -> Streams<'a> {
         Streams { input, output, errors: None, is_terminal: false }
+    }
+}
+
+impl fmt::Debug for Streams<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Streams").field("is_terminal", &self.is_terminal).finish_non_exhaustive()
     }
 }
 

@@ -68,6 +68,7 @@ impl Default for CheckOptions {
 /// assert_eq!(report.summary, "the output differs when n = 10");
 /// # Ok::<(), tercet::Error>(())
 /// ```
+#[derive(Debug)]
 pub struct Checker {
     /// The program as it is written, with a jump for each comparison to guide the search.
     reference: Program,
