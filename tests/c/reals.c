@@ -25,6 +25,7 @@ int main(void) {
     int exponent;
     double whole, fraction = modf(-3.25, &whole), mantissa = frexp(48, &exponent);
     printf("%g %g %g %d %g\n", whole, fraction, mantissa, exponent, ldexp(3, -1074));
+    printf("%.15g %.15g %g %.12f\n", acosh(1.0000001 + zero), asinh(1e308 + zero), tgamma(5 + zero), erf(1 + zero));
     sum = 1.5, sum++, sum /= 2;
     printf("%g %g\n", sum, 7 / 2 + 7 / 2.0);
 }

@@ -25,11 +25,14 @@ pub(super) const ROUTINES: Table = table![
     double!("nearbyint", |x| x.round_ties_even()),
     double!("expm1", |x| x.exp_m1()),
     double!("log1p", |x| x.ln_1p()),
-    double!("asinh", |x| x.asinh()),
-    double!("acosh", |x| x.acosh()),
-    double!("atanh", |x| x.atanh()),
+    double!("asinh", |x| host::asinh(x)),
+    double!("acosh", |x| host::acosh(x)),
+    double!("atanh", |x| host::atanh(x)),
     double!("fdim", |x, y| if x <= y { 0.0 } else { x - y }),
-    double!("remainder", |x, y| remainder(x, y)),
+    double!("remainder", |x, y| host::remainder(x, y)),
+    double!("erf", |x| host::erf(x)),
+    double!("erfc", |x| host::erfc(x)),
+    double!("tgamma", |x| host::tgamma(x)),
     double!("fma", |x, y, z| x.mul_add(y, z)),
     float!("sqrtf", |x| x.sqrt()),
     float!("cbrtf", |x| x.cbrt()),
@@ -59,7 +62,7 @@ pub(super) const ROUTINES: Table = table![
     routine!("isnan", Pure, |_, x: F64| -> I32 { to_real(x).is_nan().into() }),
     routine!("isfinite", Pure, |_, x: F64| -> I32 { to_real(x).is_finite().into() }),
     routine!("isinf", Pure, |_, x: F64| -> I32 {
-        if to_real(x).is_infinite() { x.signum() } else { 0 }
+        if to_real(x).is_infinite() { to_real(x).signum() as Value } else { 0 }
     }),
     routine!("signbit", Pure, |_, x: F64| -> I32 { to_real(x).is_sign_negative().into() }),
     routine!("lround", Pure, |_, x: F64| -> I64 { to_real(x).round() as Value }),
@@ -69,9 +72,10 @@ pub(super) const ROUTINES: Table = table![
         from_real(scale(to_real(x), exponent))
     }),
     routine!("frexp", WritesMemory, |machine, x: F64, target: Address| -> F64 {
-        let exponent = exponent_of(to_real(x));
-        machine.memory.store(Type::I32, target, exponent)?;
-        from_real(scale(to_real(x), -exponent))
+        let mut exponent = 0;
+        let fraction = host::frexp(to_real(x), &mut exponent);
+        machine.memory.store(Type::I32, target, exponent.into())?;
+        from_real(fraction)
     }),
     routine!("modf", WritesMemory, |machine, x: F64, whole: Address| -> F64 {
         let x = to_real(x);
@@ -82,27 +86,22 @@ pub(super) const ROUTINES: Table = table![
 
 /// `real` times two to the power of `exponent`.
 pub(super) fn scale(real: f64, exponent: i64) -> f64 {
-    // No one real holds every power that is needed. The small step goes first, so that only
-    // the last can round.
-    const STEP: i64 = 1000;
-    let power = |exponent: i64| f64::from_bits(((1023 + exponent) as u64) << 52);
-    let exponent = exponent.clamp(-3 * STEP, 3 * STEP);
-    let steps = 0..(exponent / STEP).abs();
-    steps.fold(real * power(exponent % STEP), |real, _| real * power(STEP * exponent.signum()))
+    host::ldexp(real, exponent.clamp(i32::MIN.into(), i32::MAX.into()) as i32)
 }
 
-/// The power of two that brings a real between a half and one.
-fn exponent_of(real: f64) -> i64 {
-    if real.is_subnormal() {
-        return exponent_of(scale(real, 64)) - 64;
+/// What Rust lacks or computes less exactly, from the library that its own `sin` and `pow` call.
+mod host {
+    // SAFETY: These are the signatures of standard C. Each function takes any value, and
+    // writes only `errno` and, in `frexp`, through its reference.
+    unsafe extern "C" {
+        pub safe fn asinh(x: f64) -> f64;
+        pub safe fn acosh(x: f64) -> f64;
+        pub safe fn atanh(x: f64) -> f64;
+        pub safe fn erf(x: f64) -> f64;
+        pub safe fn erfc(x: f64) -> f64;
+        pub safe fn tgamma(x: f64) -> f64;
+        pub safe fn remainder(x: f64, y: f64) -> f64;
+        pub safe fn ldexp(x: f64, exponent: i32) -> f64;
+        pub safe fn frexp(x: f64, exponent: &mut i32) -> f64;
     }
-    if real.is_normal() { (real.abs().to_bits() >> 52) as i64 - 1022 } else { 0 }
-}
-
-/// What is left after the nearest multiple of `y`, the even one in a tie.
-fn remainder(x: f64, y: f64) -> f64 {
-    let (y, sign) = (y.abs(), x.signum());
-    let rest = x.abs() % (2.0 * y);
-    let multiples = f64::from(u8::from(rest > y / 2.0) + u8::from(rest - y >= y / 2.0));
-    sign * if multiples == 0.0 { rest } else { rest - multiples * y }
 }
