@@ -24,6 +24,14 @@ fn assert_one_mistake(text: &str, wanted: &str) {
     assert!(matches!(&found[..], [only] if only.contains(wanted)), "{wanted}: {found:?}");
 }
 
+/// Asserts that a program's messages, with their help, hold `wanted`, and gives its exit status.
+#[track_caller]
+fn status_with_message(text: &str, wanted: &str) -> i32 {
+    let shown = tercet(&["show", "tac", "--lang", "c", "-"], text);
+    assert!(shown.stderr.contains(wanted), "{wanted}: {}", shown.stderr);
+    shown.status
+}
+
 #[test]
 fn a_fragment_needs_no_declarations() {
     assert_eq!(
@@ -36,6 +44,8 @@ fn a_fragment_needs_no_declarations() {
     let fragment = "int square(int x) { return x * x; } time = square(n);";
     let run = tercet(&["run", "--lang", "c", "-e", fragment, "--set", "n=7", "--vars"], "");
     assert_eq!(run.stdout, "time = 49\nn = 7\n");
+    let calls = "x = -5; while (abs(x) > 2) { x++; } if (labs(x)) x = toupper(x + 99) * (int) x;";
+    assert_eq!(tercet(&["run", "--lang", "c", "-e", calls, "--vars"], "").stdout, "x = -130\n");
 }
 
 #[test]
@@ -95,6 +105,12 @@ fn a_message_names_the_broken_rule() {
         ("switch (1) { case 1: case 2 - 1: ; }", "already has a case for 1"),
         ("goto away;", "5:6: this function has no label `away`"),
         ("prinft(\"x\");", "5:1: there is no function `prinft`"),
+        ("int *p = creat();", "5:10: there is no function `creat`"),
+        ("int x = 0; x += main;", "`+` cannot take `int` and `int (*)(void)`"),
+        ("struct s { int a; } x; return x.1;", "expected `;`, found `.1`"),
+        ("struct s *p; { struct s; struct s *q = p; }", "found another `struct s *`"),
+        ("time = 1;", "`time` is not declared"),
+        ("switch (1) { case 0 ... 60000: case 70000 ... 130000: ; }", "at most 100000 values"),
         ("int x = 09;", "octal"),
         ("int big[1 << 30];", "more than the limit of 1024 MB"),
         ("puts(\"open);", "5:6: this string is not closed"),
@@ -110,6 +126,8 @@ fn a_missing_feature_is_named() {
         ("struct { unsigned flag : 1; } s;", "bit-fields are not supported"),
         ("int sum(int n, ...) { return n; }", "variadic functions are not supported"),
         ("int c = L'a';", "wide characters are not supported"),
+        ("int a[4] = {[0 ... 3] = 1};", "a range in an initialiser is not supported"),
+        ("int *p = alloca(8);", "`alloca` is not supported"),
         ("long double x;", "`long double` is not supported"),
         ("return 1.0L;", "`long double` is not supported"),
     ] {
@@ -133,11 +151,71 @@ fn a_format_is_compared_with_its_arguments() {
 }
 
 #[test]
+fn a_slip_gets_a_warning() {
+    for (body, wanted) in [
+        ("float x; scanf(\"%.2f\", &x);", "`%.` is not a conversion"),
+        ("printf(\"100%\");", "a percent sign is written `%%`"),
+        ("printf(\"%*d, sum\", 5, 1, 2);", "5:26: warning: the format has no conversion for this"),
+        ("int n, a[n + 1]; scanf(\"%d\", &n);", "5:10: warning: `n` has no value yet"),
+        ("int least = 1e10;", "this does not fit in `int`, and becomes 2147483647"),
+        ("void push(struct stack *);", "known only in this parameter list"),
+    ] {
+        assert_eq!(status_with_message(&in_main(body), wanted), 0);
+    }
+    let sound = in_main("int n, m = 2; scanf(\"%d%*c\", &n); int a[n][m]; printf(\"%d%%\", n);");
+    assert_eq!(tercet(&["show", "tac", "--lang", "c", "-"], sound).stderr, "");
+}
+
+#[test]
+fn a_misspelling_gets_the_name_that_was_meant() {
+    for (body, meant) in [
+        ("prinft(\"x\");", "printf"),
+        ("mian();", "main"),
+        ("whlie (1) {}", "while"),
+        ("flaot x;", "float"),
+        ("retrun 0;", "return"),
+        ("int total; totl = 1;", "total"),
+    ] {
+        assert_eq!(status_with_message(&in_main(body), &format!("did you mean `{meant}`?")), 1);
+    }
+}
+
+#[test]
+fn a_later_function_is_not_taken_for_a_misspelling() {
+    let later = "typedef int T; int main() { return old(1) + (enclosed)(2); }";
+    let text = format!(
+        "int enclosed(); {later} old(n) T n; {{ return n; }} int (enclosed)(int n) {{ return n; }}"
+    );
+    assert_eq!(tercet(&["run", "--lang", "c", "-"], text).status, 3);
+    assert_one_mistake(
+        "int main() { if (1) { later(); } int later() { return 1; }",
+        "expected `}`",
+    );
+}
+
+#[test]
+fn a_record_is_passed_as_it_was_before_the_later_arguments() {
+    let text = "struct s { int a; } v = {1};
+        int first(struct s x, int y) { return x.a; }
+        int main() { return first(v, v.a = 5); }";
+    assert_eq!(tercet(&["run", "--lang", "c", "-"], text).status, 1);
+}
+
+#[test]
+fn flushall_drops_only_the_rest_of_a_begun_line() {
+    let body = "int n; scanf(\"%d\", &n); flushall(); flushall(); putchar(getchar());";
+    assert_eq!(output(&compile("flush.c", in_main(body)), "1 a\nb\nc\n"), "b");
+}
+
+#[test]
 fn a_mistake_in_a_macro_or_a_header_is_placed_in_the_users_text() {
     let macros = "#define BAD (1 + nothing)\n#define SAME(x) x\n";
     assert_one_mistake(&format!("{macros}int a = BAD;"), "3:9: `nothing` is not declared");
     assert_one_mistake(&format!("{macros}int a = SAME(\n  other);"), "4:3: `other` is not");
     assert_one_mistake(&format!("{macros}SAME(1, 2)"), "takes 1 argument, but is given 2");
+    let stray = "#define N 10;\nint a[N];";
+    assert_one_mistake(stray, "2:7: expected `]`");
+    status_with_message(stray, "the macro `N` puts `;` here");
     assert_one_mistake("#if 1\nint a;", "1:1: this conditional has no `#endif`");
     assert_one_mistake("#error not today\n", "#error not today");
 

@@ -8,6 +8,7 @@ void main()
     char name[20];
     clrscr();
     system("cls");
+    textcolor(YELLOW + BLINK);
     gets(name);
     printf("Hello, %s\n", name);
     system("pause");

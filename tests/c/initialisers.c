@@ -33,6 +33,13 @@ int main(void) {
         show(&copies[turn]);
         zeros[5] = word[6] = 1;
     }
+
+    /* A designator that comes back to a part replaces all of it. */
+    int pairs[3][2] = {[2] = {1, 2}, [0] = {3, 4}, [2] = {5}};
+    char words[2][4] = {"abc", [0] = "d"};
+    union either { char small; int large, two[2]; } one = {.large = -1, .small = 1}, both = {.two[0] = 1, .two[1] = 2};
+    static union either kept = {.large = -1, .small = 1};
+    printf("%d %d %d %d %d\n", pairs[2][1], words[0][2], one.large, both.large, kept.large);
 }
 
 int later[] = {1, 2};

@@ -47,6 +47,9 @@ int main(void) {
     const char *names[] = {COLOURS(NAME)};
     printf("%s %d %d %s\n", names[1], __LINE__, from_header(), __func__); // A comment \
     puts("that goes on");
+    printf("%d\n", val\
+ue + 1\
+00);
     puts("one " /* and */ "str\
 ing");
 }

@@ -11,5 +11,8 @@ void show(double x) {
 int main(void) {
     double edges[] = {0.9, 300, 70000, 2147483647.9, 0x1p31, 0x1p31 + 0.9, 1e10, 0x1p63, 1e19, 0x1p64, INFINITY};
     for (int i = 0; i < sizeof edges / sizeof *edges; i++) show(edges[i]), show(-edges[i]);
+    /* A constant stops at the end of its type instead. */
+    int least = INFINITY, most = -1e18;
+    printf("%d %d %u %d\n", least, most, (unsigned)-1.5, (signed char)300.0);
     show(sqrt(-edges[1]));
 }

@@ -4,8 +4,6 @@
 //! declarations is parsed when a program first mentions the name, so an unused one costs nothing.
 //! A prototype stands for the runtime's routine of the same name.
 
-use super::literal::NO_LONG_DOUBLE;
-
 /// The line between a header's directives and its declarations.
 const DIVIDER: &str = "/* Declarations */\n";
 
@@ -46,71 +44,74 @@ pub const FRAGMENT: &str = "#include <stdio.h>\n#include <stdbool.h>\n";
 
 const C_MINUS: &str = "int input(void);\nvoid output(int);\n";
 
-/// Features that are left out, with the names that belong to them.
-const MISSING: &[(&str, &[&str])] = &[
-    (
-        "files are not supported: a program has only `stdin`, `stdout` and `stderr`",
-        &["fopen", "freopen", "tmpfile", "fseek", "ftell", "rewind", "remove", "rename"],
-    ),
-    (NO_VARIADICS, &["va_list", "va_start", "va_arg", "va_end", "va_copy", "vprintf"]),
-    ("`setjmp` and `longjmp` are not supported", &["jmp_buf", "setjmp", "longjmp"]),
-    ("`errno` is not supported", &["errno", "strerror"]),
-    ("calendar dates are not supported", &["localtime", "gmtime", "ctime", "mktime", "strftime"]),
-    (NO_LONG_DOUBLE, &["sqrtl", "powl", "fabsl", "strtold"]),
-    (NO_WIDE_CHARACTERS, &["wchar_t", "wprintf"]),
-    ("complex numbers are not supported", &["_Complex"]),
-    ("inline assembly is not supported", &["asm", "__asm__"]),
-    ("this is C++, and only C is supported", &["cout", "cin", "using"]),
-];
+/// The text in a header that declares one name.
+pub struct Declaration {
+    /// None for what C-Minus predeclares.
+    pub header: Option<&'static str>,
+    pub text: &'static str,
+}
 
-pub const NO_WIDE_CHARACTERS: &str = "wide characters are not supported";
-pub const NO_VARIADICS: &str = "user-defined variadic functions are not supported";
+impl Declaration {
+    pub fn is_type(&self) -> bool {
+        self.text.starts_with("typedef ") || self.text.starts_with("struct ")
+    }
+}
 
-/// The directives of the header `name`. DOS does not mind its letter case, so neither does this.
-pub fn directives(name: &str) -> Option<&'static str> {
+/// The header that `name` stands for, and its directives. As in DOS, letter case does not matter.
+pub fn find(name: &str) -> Option<(&'static str, &'static str)> {
     let name = name.to_ascii_lowercase();
     let name = if HABITUAL.contains(&name.as_str()) { "stddef.h" } else { &name };
-    let (_, text) = HEADERS.iter().find(|(known, _)| *known == name)?;
-    text.split(DIVIDER).next()
+    let &(header, text) = HEADERS.iter().find(|(known, _)| *known == name)?;
+    Some((header, text.split(DIVIDER).next()?))
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     HEADERS.iter().map(|&(name, _)| name)
 }
 
-/// The text that declares `name` in any header. A tag is asked for as `struct name`.
-pub fn declaration(name: &str, is_c_minus: bool) -> Option<&'static str> {
-    let headers = HEADERS.iter().filter_map(|(_, text)| Some(text.split_once(DIVIDER)?.1));
-    let mut texts = is_c_minus.then_some(C_MINUS).into_iter().chain(headers);
-    texts.find_map(|text| {
-        text.match_indices(name).find_map(|(index, _)| {
-            let rest = &text[text[..index].rfind('\n').map_or(0, |end| end + 1)..];
-            let line = rest.lines().next()?;
-            let length = if line.ends_with('{') { rest.find("\n}")? + 3 } else { line.len() };
-            declares(line, name).then(|| &rest[..length])
-        })
-    })
+/// The part of each header that holds its declarations.
+fn declaration_parts() -> impl Iterator<Item = (Option<&'static str>, &'static str)> {
+    HEADERS.iter().filter_map(|&(header, text)| Some((Some(header), text.split_once(DIVIDER)?.1)))
 }
 
-/// A declaration starts at the margin, with its name before its first `(`, `;` or `{`.
-fn declares(line: &str, name: &str) -> bool {
-    let head = line.split(['(', ';', '{']).next().unwrap_or_default().trim_end();
-    line.starts_with(char::is_alphabetic)
-        && head.strip_suffix(name).is_some_and(|before| {
-            before.is_empty() || (before.ends_with([' ', '*']) && before != "struct ")
-        })
+/// The declaration of `name` in any header. A tag is asked for as `struct name`.
+pub fn declaration(name: &str, is_c_minus: bool) -> Option<Declaration> {
+    let mut parts = is_c_minus.then_some((None, C_MINUS)).into_iter().chain(declaration_parts());
+    parts.find_map(|(header, part)| Some(Declaration { header, text: declaration_in(part, name)? }))
+}
+
+/// A declaration is one line, unless that ends with `{`. Then it runs to a `}` at the margin.
+fn declaration_in(part: &'static str, name: &str) -> Option<&'static str> {
+    let from_its_line = |(index, _)| &part[part[..index].rfind('\n').map_or(0, |end| end + 1)..];
+    let mut mentions = part.match_indices(name).map(from_its_line);
+    let text = mentions.find(|text| declared_name(text) == Some(name))?;
+    let last_line = if text.lines().next()?.ends_with('{') { text.find("\n}")? + 1 } else { 0 };
+    Some(&text[..last_line + text[last_line..].find('\n')?])
+}
+
+/// A declaration starts at the margin, with its name before its first `(`, `;`, `{` or `=`.
+fn declared_name(text: &str) -> Option<&str> {
+    if !text.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    let head = text.trim_start_matches("enum { ").split(['(', ';', '{', '=']).next()?.trim_end();
+    let name = head.rsplit([' ', '*']).next()?;
+    let is_tag = head.strip_prefix("struct ") == Some(name);
+    Some(if is_tag { head } else { name })
+}
+
+/// The functions that a header declares.
+pub fn functions<'a>(header: &str) -> impl Iterator<Item = &'a str> {
+    let part = declaration_parts().find(|&(known, _)| known == Some(header));
+    let lines = part.map_or("", |(_, part)| part).lines();
+    lines.filter(|line| line.contains('(')).filter_map(declared_name)
 }
 
 /// The header that a program must include to have `name`.
 pub fn declaring(name: &str) -> Option<&'static str> {
     let defines = |line: &str| line.split([' ', '(']).take(2).eq(["#define", name]);
-    let has_it = |text: &str| text.lines().any(|line| defines(line) || declares(line, name));
-    HEADERS.iter().find(|(_, text)| has_it(text)).map(|&(header, _)| header)
-}
-
-/// Why `name` is not available, if it belongs to a feature that is left out.
-pub fn missing_feature(name: &str) -> Option<&'static str> {
-    MISSING.iter().find(|(_, names)| names.contains(&name)).map(|&(message, _)| message)
+    let has_it = |line: &str| defines(line) || declared_name(line) == Some(name);
+    HEADERS.iter().find(|(_, text)| text.lines().any(has_it)).map(|&(header, _)| header)
 }
 
 #[cfg(test)]
@@ -119,11 +120,10 @@ mod tests {
 
     #[test]
     fn every_prototype_has_its_routine() {
-        let texts = HEADERS.iter().filter_map(|(_, text)| Some(text.split_once(DIVIDER)?.1));
-        let lines = texts.chain([C_MINUS]).flat_map(str::lines);
+        let lines = declaration_parts().map(|(_, part)| part).chain([C_MINUS]).flat_map(str::lines);
         for line in lines.filter(|line| line.ends_with(");") && !line.starts_with(' ')) {
             let name = line.split('(').next().unwrap().rsplit([' ', '*']).next().unwrap();
-            assert_eq!(declaration(name, true), Some(line));
+            assert_eq!(declaration(name, true).map(|found| found.text), Some(line));
             let routine = tercet_runtime::library::named(name).expect(name);
             let count = line.split(',').filter(|part| !part.contains("...")).count();
             let count = count - usize::from(line.ends_with("(void);"));

@@ -3,8 +3,6 @@
 //! To the preprocessor a keyword is a name like any other, and a number is anything that starts
 //! like one. A token carries its own spelling, because one from a macro has its user's span.
 
-use std::borrow::Cow;
-
 use logos::Logos;
 use tercet_ir::{Name, Names, Span};
 
@@ -14,7 +12,7 @@ pub type Token = parsing::Token<Kind>;
 
 macro_rules! kinds {
     (
-        keywords { $($keyword:ident $terminal:literal $($word:literal)|+,)* }
+        keywords { $($keyword:ident $terminal:literal $word:literal $(| $synonym:literal)*,)* }
         signs { $($sign:ident $text:literal)* }
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,9 +33,9 @@ macro_rules! kinds {
         enum Found {
             $(#[token($text, |_| Kind::$sign)])*
             Sign(Kind),
-            #[regex(r"[\p{XID_Start}_$][\p{XID_Continue}$]*")]
+            #[regex(r"[\p{XID_Start}_$]((\\\n)?[\p{XID_Continue}$])*")]
             Word,
-            #[regex(r"\.?[0-9]([0-9A-Za-z_.]|[eEpP][+-])*")]
+            #[regex(r"\.?[0-9]((\\\n)?([0-9A-Za-z_.]|[eEpP][+-]))*")]
             Number,
             #[regex("[\"']")]
             Quote,
@@ -53,10 +51,25 @@ macro_rules! kinds {
             NewLine,
         }
 
+        pub const KEYWORDS: &[&str] = &[$($word),*];
+
         fn keyword(word: &str) -> Option<Kind> {
             match word {
-                $($($word)|+ => Some(Kind::$keyword),)*
+                $($word $(| $synonym)* => Some(Kind::$keyword),)*
                 _ => None,
+            }
+        }
+
+        impl Kind {
+            pub fn spelling(self, names: &Names) -> &str {
+                use Kind::{Character, Name, Number, Stray, String};
+                match self {
+                    $(Kind::$keyword => $word,)*
+                    Name(text) | Number(text) | Character(text) | String(text) | Stray(text) => {
+                        &names[text]
+                    }
+                    _ => self.terminal(),
+                }
             }
         }
 
@@ -116,17 +129,6 @@ impl Kind {
         use Kind::*;
         matches!(self, Void | Bool | Char | Short | Int | Long | Float | Double | Signed | Unsigned)
     }
-
-    /// Its text, or for a keyword its terminal.
-    pub fn spelling(self, names: &Names) -> &str {
-        use Kind::*;
-        match self {
-            Name(text) | Number(text) | Character(text) | String(text) | Stray(text) => {
-                &names[text]
-            }
-            _ => self.terminal(),
-        }
-    }
 }
 
 /// A token as the preprocessor sees it.
@@ -160,13 +162,13 @@ pub fn lex(text: &str, offset: u32, names: &mut Names) -> Vec<Lexeme> {
         let rest = automaton.remainder();
         let kind = match found {
             Ok(Found::Sign(kind)) => Some(kind),
-            Ok(Found::Word) => Some(Kind::Name(names.intern(automaton.slice()))),
-            Ok(Found::Number) => Some(Kind::Number(names.intern(automaton.slice()))),
+            Ok(Found::Word) => Some(Kind::Name(intern_joined(automaton.slice(), names))),
+            Ok(Found::Number) => Some(Kind::Number(intern_joined(automaton.slice(), names))),
             Ok(Found::Quote) => {
                 let quote = automaton.slice().as_bytes()[0];
                 let (length, is_closed) = quotation(rest, quote);
                 automaton.bump(length);
-                let text = names.intern(&without_splices(automaton.slice()));
+                let text = intern_joined(automaton.slice(), names);
                 Some(match (is_closed, quote) {
                     (false, _) => Kind::Stray(text),
                     (true, b'"') => Kind::String(text),
@@ -175,8 +177,8 @@ pub fn lex(text: &str, offset: u32, names: &mut Names) -> Vec<Lexeme> {
             }
             Ok(Found::LineComment) => {
                 let mut ends = rest.match_indices('\n').map(|(end, _)| end);
-                automaton
-                    .bump(ends.find(|&end| !rest[..end].ends_with('\\')).unwrap_or(rest.len()));
+                let end = ends.find(|&end| !rest[..end].ends_with('\\'));
+                automaton.bump(end.unwrap_or(rest.len()));
                 None
             }
             Ok(Found::BlockComment) => {
@@ -217,6 +219,7 @@ fn quotation(rest: &str, quote: u8) -> (usize, bool) {
     (rest.len(), false)
 }
 
-fn without_splices(text: &str) -> Cow<'_, str> {
-    if text.contains('\n') { text.replace("\\\n", "").into() } else { text.into() }
+/// A `\` at the end of a line joins it to the next, even in the middle of a token.
+fn intern_joined(text: &str, names: &mut Names) -> Name {
+    if text.contains('\n') { names.intern(&text.replace("\\\n", "")) } else { names.intern(text) }
 }

@@ -4,32 +4,63 @@ use std::fmt::Write;
 
 use tercet_runtime::library::c::parse_real;
 
-pub const NO_LONG_DOUBLE: &str = "`long double` is not supported: use `double`";
+use super::unsupported;
+
+const MALFORMED: &str = "this is not a valid number";
+
+/// What the letter after a backslash stands for.
+const ESCAPES: &[(char, char)] = &[
+    ('n', '\n'),
+    ('t', '\t'),
+    ('r', '\r'),
+    ('a', '\x07'),
+    ('b', '\x08'),
+    ('v', '\x0b'),
+    ('f', '\x0c'),
+    ('e', '\x1b'),
+];
+
+/// The signs that stand for themselves after a backslash.
+const ESCAPED_SIGNS: &str = "\\'\"?%";
 
 pub enum Number {
-    Integer { value: u64, is_decimal: bool, is_unsigned: bool, longs: usize },
+    Integer(IntegerLiteral),
     Real { value: f64, is_float: bool },
 }
 
+#[derive(Clone, Copy)]
+pub struct IntegerLiteral {
+    pub value: u64,
+    pub is_decimal: bool,
+    pub is_unsigned: bool,
+    /// How many `l` its suffix has.
+    pub longs: usize,
+}
+
 pub fn number(spelling: &str) -> Result<Number, &'static str> {
-    const MALFORMED: &str = "this is not a valid number";
     let (radix, digits) = match spelling.as_bytes() {
         [b'0', b'x' | b'X', ..] => (16, &spelling[2..]),
         [b'0', b'b' | b'B', ..] => (2, &spelling[2..]),
         [b'0', ..] => (8, spelling),
         _ => (10, spelling),
     };
-    let exponent = if radix == 16 { ['p', 'P'] } else { ['e', 'E'] };
-    if digits.contains(exponent) || (radix != 16 && digits.contains('.')) {
-        let digits = spelling.strip_suffix(['f', 'F', 'l', 'L']).unwrap_or(spelling);
-        let is_float = spelling.ends_with(['f', 'F']);
-        return match parse_real(digits.as_bytes(), is_float) {
-            (_, length) if length < digits.len() => Err(MALFORMED),
-            _ if spelling.ends_with(['l', 'L']) => Err(NO_LONG_DOUBLE),
-            (value, _) => Ok(Number::Real { value, is_float }),
-        };
+    let marks_of_real: &[char] = if radix == 16 { &['p', 'P'] } else { &['e', 'E', '.'] };
+    if digits.contains(marks_of_real) { real(spelling) } else { integer(digits, radix) }
+}
+
+fn real(spelling: &str) -> Result<Number, &'static str> {
+    let digits = spelling.strip_suffix(['f', 'F', 'l', 'L']).unwrap_or(spelling);
+    let is_float = spelling.ends_with(['f', 'F']);
+    match parse_real(digits.as_bytes(), is_float) {
+        (_, length) if length < digits.len() => Err(MALFORMED),
+        _ if spelling.ends_with(['l', 'L']) => Err(unsupported::LONG_DOUBLE),
+        (value, _) => Ok(Number::Real { value, is_float }),
     }
-    let (digits, suffix) = digits.split_at(digits.trim_end_matches(['u', 'U', 'l', 'L']).len());
+}
+
+/// `text` is its digits, and any suffix such as `ul`.
+fn integer(text: &str, radix: u32) -> Result<Number, &'static str> {
+    let (digits, suffix) = text.split_at(text.trim_end_matches(['u', 'U', 'l', 'L']).len());
     let length = suffix.strip_prefix(['u', 'U']).or_else(|| suffix.strip_suffix(['u', 'U']));
     let (is_unsigned, length) = (length.is_some(), length.unwrap_or(suffix));
     let is_made_of =
@@ -42,7 +73,8 @@ pub fn number(spelling: &str) -> Result<Number, &'static str> {
     }
     let value =
         u64::from_str_radix(digits, radix).or(Err("this number does not fit in 64 bits"))?;
-    Ok(Number::Integer { value, is_decimal: radix == 10, is_unsigned, longs: length.len() })
+    let (is_decimal, longs) = (radix == 10, length.len());
+    Ok(Number::Integer(IntegerLiteral { value, is_decimal, is_unsigned, longs }))
 }
 
 /// Adds the bytes between the quotes of `spelling` to `bytes`. An escape that C does not have
@@ -52,45 +84,51 @@ pub fn unquote(spelling: &str, bytes: &mut Vec<u8>) -> Result<(), char> {
     let mut rest = &spelling[1..spelling.len() - 1];
     while let Some((plain, escape)) = rest.split_once('\\') {
         bytes.extend(plain.bytes());
-        let letter = escape.chars().next().unwrap_or('\\');
-        rest = escape.get(letter.len_utf8()..).unwrap_or_default();
-        let mut character = letter;
-        match letter {
-            '0'..='7' | 'x'
-                if letter != 'x' || rest.starts_with(|c: char| c.is_ascii_hexdigit()) =>
-            {
-                let (code, after) =
-                    if letter == 'x' { code(rest, 16, usize::MAX) } else { code(escape, 8, 3) };
-                bytes.push(code as u8);
-                rest = after;
-                continue;
+        let (meaning, after) = read_escape(escape);
+        match meaning {
+            Escape::Byte(byte) => bytes.push(byte),
+            Escape::Character(character) | Escape::Unknown(character) => {
+                bytes.extend(character.encode_utf8(&mut [0; 4]).bytes());
             }
-            'u' | 'U' => {
-                let (code, after) = code(rest, 16, if letter == 'u' { 4 } else { 8 });
-                (character, rest) = (char::from_u32(code).unwrap_or('\u{fffd}'), after);
-            }
-            '\\' | '\'' | '"' | '?' | '%' => {}
-            _ => match ESCAPES.iter().find(|(known, _)| *known == letter) {
-                Some(&(_, meaning)) => character = meaning,
-                None => unknown = unknown.or(Some(letter)),
-            },
         }
-        bytes.extend(character.encode_utf8(&mut [0; 4]).bytes());
+        if let Escape::Unknown(letter) = meaning {
+            unknown.get_or_insert(letter);
+        }
+        rest = after;
     }
     bytes.extend(rest.bytes());
     unknown.map_or(Ok(()), Err)
 }
 
-const ESCAPES: [(char, char); 8] = [
-    ('n', '\n'),
-    ('t', '\t'),
-    ('r', '\r'),
-    ('a', '\x07'),
-    ('b', '\x08'),
-    ('v', '\x0b'),
-    ('f', '\x0c'),
-    ('e', '\x1b'),
-];
+#[derive(Clone, Copy)]
+enum Escape {
+    Byte(u8),
+    Character(char),
+    Unknown(char),
+}
+
+/// The meaning of what follows a backslash, and the text after it.
+fn read_escape(text: &str) -> (Escape, &str) {
+    let mut characters = text.chars();
+    let (letter, rest) = (characters.next().unwrap_or('\\'), characters.as_str());
+    let byte = |(code, rest)| (Escape::Byte(code as u8), rest);
+    let character = |(code, rest)| {
+        (Escape::Character(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)), rest)
+    };
+    match letter {
+        '0'..='7' => byte(code(text, 8, 3)),
+        'x' if rest.starts_with(|next: char| next.is_ascii_hexdigit()) => {
+            byte(code(rest, 16, usize::MAX))
+        }
+        'u' => character(code(rest, 16, 4)),
+        'U' => character(code(rest, 16, 8)),
+        _ if ESCAPED_SIGNS.contains(letter) => (Escape::Character(letter), rest),
+        _ => match ESCAPES.iter().find(|(known, _)| *known == letter) {
+            Some(&(_, meaning)) => (Escape::Character(meaning), rest),
+            None => (Escape::Unknown(letter), rest),
+        },
+    }
+}
 
 /// The number in the first digits of `text`, at most `most` of them, and what follows.
 fn code(text: &str, radix: u32, most: usize) -> (u32, &str) {

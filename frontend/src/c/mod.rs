@@ -9,6 +9,7 @@ mod lexer;
 mod literal;
 mod parser;
 mod preprocess;
+mod unsupported;
 
 use check::Checker;
 use lexer::Kind;

@@ -22,8 +22,8 @@ impl Checker {
             return self.decay(operand);
         }
         if operand.form != Form::Place {
-            return self
-                .error(span, "`&` needs a variable or another lvalue: a value has no address");
+            let message = "`&` needs a variable or another lvalue: a value has no address";
+            return self.error(span, message);
         }
         let mut node = self.address(operand.node, span);
         if let ExpressionKind::Element(element) = &self.tree[operand.node].kind {
@@ -94,12 +94,9 @@ impl Checker {
             subscripts.push(Subscript { is_checked: false, ..self.subscript_in(bound, zero) });
             last = self.types[element];
         }
-        let size = self.types.layout(last).map_or(0, |layout| layout.size);
-        self.operand(
-            ExpressionKind::Element(Box::new(Element { array, subscripts, size })),
-            ty,
-            span,
-        )
+        let size = self.types.size(last);
+        let element = Box::new(Element { array, subscripts, size });
+        self.operand(ExpressionKind::Element(element), ty, span)
     }
 
     fn subscript_in(&mut self, bound: Bound, index: Expression) -> Subscript {
@@ -110,16 +107,13 @@ impl Checker {
                 self.tree.variable(length, self.tree[index].span);
                 Length::Variable(length)
             }
-            Bound::Unknown | Bound::Unspecified => Length::Fixed(0),
+            Bound::Unknown => Length::Unknown,
+
+            Bound::Unspecified => Length::Fixed(0),
         };
         // GNU C's array of no elements stands for one of any length.
-        let is_checked = !matches!(length, Length::Fixed(0));
-        Subscript {
-            index,
-            low: 0,
-            length: if bound == Bound::Unknown { Length::Unknown } else { length },
-            is_checked,
-        }
+        let is_checked = !matches!(length, Length::Unknown | Length::Fixed(0));
+        Subscript { index, low: 0, length, is_checked }
     }
 
     pub fn member(
@@ -147,10 +141,9 @@ impl Checker {
     pub fn pointed_record(&mut self, pointer: Operand) -> Parsed<Operand> {
         let span = self.span_of(pointer);
         if pointer.ty.is_record() {
-            return self.error(
-                span,
-                format!("{} is not a pointer: it takes `.`, not `->`", self.shown(pointer.ty)),
-            );
+            let message =
+                format!("{} is not a pointer: it takes `.`, not `->`", self.shown(pointer.ty));
+            return self.error(span, message);
         }
         self.dereference(pointer, span)
     }

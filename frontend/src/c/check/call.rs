@@ -5,11 +5,12 @@
 
 use tercet_ir::{Signature, Span, Type};
 
-use super::link::{Entity, LateCall};
+use super::link::LateCall;
+use super::linkage::Entity;
 use super::operand::Form;
 use super::{CType, Checker, Operand};
 use crate::parsing::Parsed;
-use crate::tree::{Call, Callee, Expression, ExpressionKind};
+use crate::tree::{Call, Callee, Expression, ExpressionKind, Layout};
 
 pub fn wrong_count(callee: &str, wanted: usize, given: usize) -> String {
     let plural = if wanted == 1 { "" } else { "s" };
@@ -17,7 +18,7 @@ pub fn wrong_count(callee: &str, wanted: usize, given: usize) -> String {
 }
 
 /// The machine type in which a parameter is passed.
-pub fn passed_as(ty: CType) -> Type {
+fn passed_as(ty: CType) -> Type {
     if ty.is_record() { Type::Address } else { ty.machine() }
 }
 
@@ -35,10 +36,8 @@ impl Checker {
     ) -> Parsed<Operand> {
         let ty = self.types.pointee(callee.ty).unwrap_or(callee.ty);
         let Some(prototype) = self.types.prototype(ty).cloned() else {
-            return self.error(
-                self.span_of(callee),
-                format!("this is {}, not a function", self.shown(callee.ty)),
-            );
+            let message = format!("this is {}, not a function", self.shown(callee.ty));
+            return self.error(self.span_of(callee), message);
         };
         let named = if let Form::Function(external) = callee.form { Some(external) } else { None };
         let declared = prototype.parameters.as_deref().unwrap_or_default();
@@ -49,12 +48,11 @@ impl Checker {
             });
             return self.error(span, wrong_count(&name, declared.len(), given.len()));
         }
-        let mut arguments = Vec::with_capacity(given.len());
-        let mut parameters = Vec::new();
-        for (index, argument) in given.iter_mut().enumerate() {
-            *argument = self.value(*argument)?;
+        self.take_values(&mut given)?;
+        let (mut arguments, mut parameters) = (Vec::new(), Vec::new());
+        for (index, &argument) in given.iter().enumerate() {
             let ty = declared.get(index).copied().unwrap_or(argument.ty.promoted_argument());
-            arguments.push(self.argument(*argument, ty)?);
+            arguments.push(self.argument(argument, ty)?);
             parameters.push(passed_as(ty));
         }
         let record = self.result_record(prototype.result, span)?;
@@ -66,7 +64,7 @@ impl Checker {
         let target = match named.map(|named| &self.externals[named].entity) {
             Some(&Entity::Function { id, .. }) => Callee::Function(id),
             Some(&Entity::Routine { routine, .. }) => {
-                self.fit_to_routine(routine, &given, &mut arguments);
+                self.check_format(routine, &given, &mut arguments);
                 Callee::Routine(routine)
             }
             _ => Callee::Pointer {
@@ -74,11 +72,8 @@ impl Checker {
                 signature: Signature { parameters, result },
             },
         };
-        let node = self.tree.expression(
-            ExpressionKind::Call(Box::new(Call { callee: target, arguments })),
-            result,
-            span,
-        );
+        let call = Box::new(Call { callee: target, arguments });
+        let node = self.tree.expression(ExpressionKind::Call(call), result, span);
         if let Some(function) = named.filter(|_| prototype.parameters.is_none()) {
             self.late_calls.push(LateCall { node, function, arguments: given, destination });
         }
@@ -86,6 +81,21 @@ impl Checker {
             Some(record) => self.after(node, record, span),
             None => Operand::value(node, prototype.result.unqualified()),
         })
+    }
+
+    /// Makes each argument a value. A callee copies a record only after the later arguments have
+    /// run, so one that they may change is copied first.
+    fn take_values(&mut self, arguments: &mut [Operand]) -> Parsed<()> {
+        let last_writer = arguments.iter().rposition(|argument| self.tree[argument.node].may_write);
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            let may_change =
+                argument.form == Form::Place && last_writer.is_some_and(|writer| index < writer);
+            *argument = self.value(*argument)?;
+            if may_change && argument.ty.is_record() {
+                *argument = self.snapshot(*argument);
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn argument(&mut self, argument: Operand, parameter: CType) -> Parsed<Expression> {
@@ -98,11 +108,24 @@ impl Checker {
         if !ty.is_record() {
             return Ok(None);
         }
-        let Some(layout) = self.types.layout(ty) else {
-            return self
-                .error(span, format!("this call returns {}, which is incomplete", self.shown(ty)));
-        };
+        if !self.types.is_complete(ty) {
+            let message = format!("this call returns {}, which is incomplete", self.shown(ty));
+            return self.error(span, message);
+        }
+        Ok(Some(self.temporary_record(ty, span)))
+    }
+
+    /// A copy of a record as it is now.
+    fn snapshot(&mut self, record: Operand) -> Operand {
+        let span = self.span_of(record);
+        let copy = self.temporary_record(record.ty, span);
+        let store = self.store(copy.node, record.node, record.ty, span);
+        self.after(store, copy, span)
+    }
+
+    fn temporary_record(&mut self, ty: CType, span: Span) -> Operand {
+        let layout = self.types.layout(ty).unwrap_or(Layout::NONE);
         let symbol = self.tree.declare_temporary(Type::Block, layout, span);
-        Ok(Some(Operand::value(self.tree.variable(symbol, span), ty.unqualified())))
+        Operand::value(self.tree.variable(symbol, span), ty.unqualified())
     }
 }

@@ -5,7 +5,7 @@ use tercet_ir::{BinaryOperator, Relocation, Role, Type, Value};
 use super::{Checker, Operand};
 use crate::deep;
 use crate::parsing::Parsed;
-use crate::tree::{Expression, ExpressionKind, Length, Storage};
+use crate::tree::{Expression, ExpressionKind, Length};
 
 /// A value that is known before the run.
 #[derive(Clone, Copy)]
@@ -62,11 +62,8 @@ impl Checker {
                 }
             }
             ExpressionKind::Conditional { condition, when_true, when_false } => {
-                self.fold_address(if self.tree.evaluate(condition)? != 0 {
-                    when_true
-                } else {
-                    when_false
-                })
+                let holds = self.tree.evaluate(condition)? != 0;
+                self.fold_address(if holds { when_true } else { when_false })
             }
             _ => self.tree.evaluate(node).map(Constant::Plain),
         });
@@ -79,12 +76,10 @@ impl Checker {
     /// The address of a place, if it is the same on every run.
     pub(super) fn locate(&self, place: Expression) -> Option<Constant> {
         deep(|| match self.tree[place].kind {
-            ExpressionKind::Variable(symbol) => match self.tree[symbol].storage {
-                Storage::Static(global) => {
-                    Some(Constant::Address(Relocation::Global { global, offset: 0 }))
-                }
-                _ => None,
-            },
+            ExpressionKind::Variable(symbol) => Some(Constant::Address(Relocation::Global {
+                global: self.global_of(symbol)?,
+                offset: 0,
+            })),
             ExpressionKind::Dereference(pointer) => self.fold_address(pointer),
             ExpressionKind::Field { record, offset, .. } => {
                 self.locate(record)?.offset_by(offset.into())
@@ -129,8 +124,7 @@ impl Checker {
     /// The bytes of a string literal, with their final zero.
     pub(super) fn string_literal(&self, node: Expression) -> Option<&[u8]> {
         let ExpressionKind::Variable(symbol) = self.tree[node].kind else { return None };
-        let Storage::Static(global) = self.tree[symbol].storage else { return None };
-        let global = &self.tree.globals[global];
+        let global = &self.tree.globals[self.global_of(symbol)?];
         (global.role == Role::Literal).then_some(&global.initial)
     }
 }

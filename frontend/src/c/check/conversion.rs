@@ -3,7 +3,8 @@
 //! Whatever takes a value wraps it to its own type, so a conversion that C makes by itself
 //! needs a node only between integers and reals. That is what keeps listings bare.
 
-use tercet_ir::{Relation, Span, Type};
+use tercet_ir::{Relation, Span, Type, Value};
+use tercet_runtime::to_real;
 
 use super::operand::Form;
 use super::{CType, Checker, Operand, Shape};
@@ -31,10 +32,9 @@ impl Checker {
                 self.constant(self.constants[symbol], operand.ty, span).node
             }
             _ if operand.ty.is_record() && !self.types.is_complete(operand.ty) => {
-                return self.error(
-                    span,
-                    format!("{} is incomplete, so it has no value", self.shown(operand.ty)),
-                );
+                let message =
+                    format!("{} is incomplete, so it has no value", self.shown(operand.ty));
+                return self.error(span, message);
             }
             _ => operand.node,
         };
@@ -57,10 +57,8 @@ impl Checker {
     ) -> Parsed<Operand> {
         let value = self.value(operand)?;
         if !suits(value.ty) {
-            return self.error(
-                self.span_of(value),
-                format!("expected {what}, found {}", self.shown(value.ty)),
-            );
+            let message = format!("expected {what}, found {}", self.shown(value.ty));
+            return self.error(self.span_of(value), message);
         }
         Ok(value)
     }
@@ -107,10 +105,25 @@ impl Checker {
             let zero = self.tree.constant(0, from, span);
             return self.tree.compare(Relation::NotEqual, node, zero, Type::I32, span);
         }
+        if from.is_real()
+            && let Some(end) = self.end_passed(node, to)
+        {
+            let message = format!("this does not fit in {}, and becomes {end}", self.shown(ty));
+            self.warn(span, message);
+            return self.tree.constant(end as Value, to, span);
+        }
         if from.is_real() != to.is_real() || self.tree.literal(node).is_some() {
             return self.tree.convert(node, to);
         }
         node
+    }
+
+    /// The end of an integer type that a constant real lies beyond. gcc stops there, which is
+    /// why `int least = INFINITY` works.
+    fn end_passed(&self, real: Expression, ty: Type) -> Option<i128> {
+        let (low, high) = ty.is_integer().then(|| ty.range())?;
+        let whole = to_real(self.tree.evaluate(real)?) as i128;
+        (!(low..=high).contains(&whole)).then(|| whole.clamp(low, high))
     }
 
     pub fn cast(&mut self, ty: CType, operand: Operand, span: Span) -> Parsed<Operand> {
@@ -121,10 +134,8 @@ impl Checker {
         }
         let value = self.value(operand)?;
         if !can_convert(value.ty, ty) {
-            return self.error(
-                span,
-                format!("cannot cast {} to {}", self.shown(value.ty), self.shown(ty)),
-            );
+            let message = format!("cannot cast {} to {}", self.shown(value.ty), self.shown(ty));
+            return self.error(span, message);
         }
         let node = self.convert(value, ty);
         Ok(Operand::value(self.tree.convert(node, ty.machine()), ty))
@@ -153,8 +164,9 @@ impl Checker {
             _ if can_convert(from, to) => return Ok(self.convert(value, to)),
             _ => (false, ""),
         };
-        let message = format!("expected {}, found {}{problem}", self.shown(to), self.shown(from));
-        self.object(is_tolerated, span, message)?;
+        let found = self.shown_against(from, to);
+        let message = format!("expected {}, found {found}{problem}", self.shown(to));
+        self.complain(is_tolerated, span, message)?;
         Ok(self.convert(value, to))
     }
 

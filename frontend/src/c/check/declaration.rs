@@ -1,14 +1,13 @@
-//! Declarators' types, and the declarations of variables and type names.
+//! The declarations of variables and type names, and compound literals.
 
-use tercet_ir::{Global, Name, Role, Span, Type};
+use tercet_ir::{Global, Name, Role, Span};
 use tercet_runtime::library::c::NEW_ARRAY;
 
-use super::constant::Constant;
-use super::link::Entity;
+use super::linkage::Entity;
 use super::scope::Meaning;
-use super::{Bound, CType, Checker, Initialiser, Operand, Prototype, Shape};
-use crate::parsing::{MAXIMUM_NESTING, Parsed};
-use crate::tree::{Expression, ExpressionKind, Layout, Storage, Symbol, SymbolKind};
+use super::{Bound, CType, Checker, Initialiser, Operand, Shape};
+use crate::parsing::Parsed;
+use crate::tree::{Expression, ExpressionKind, Storage, Symbol, SymbolKind};
 
 /// What listings call the object of a compound literal.
 const COMPOUND_LITERAL: &str = "literal";
@@ -41,89 +40,6 @@ pub struct Object {
 }
 
 impl Checker {
-    fn within_limits(&mut self, ty: CType, span: Span) -> Parsed<CType> {
-        if self.types.weight(ty) > MAXIMUM_NESTING {
-            return self.error(span, format!("this type has more than {MAXIMUM_NESTING} parts"));
-        }
-        Ok(ty)
-    }
-
-    /// A type may be of any size, but not what is stored.
-    pub(super) fn require_room(&mut self, ty: CType, span: Span) -> Parsed<()> {
-        if self.types.layout(ty).is_some_and(Layout::is_too_large) {
-            let limit = Layout::MAXIMUM_SIZE >> 20;
-            return self.error(
-                span,
-                format!("{} takes more than the limit of {limit} MB", self.shown(ty)),
-            );
-        }
-        Ok(())
-    }
-
-    pub fn pointer_to(&mut self, target: CType, is_const: bool, span: Span) -> Parsed<CType> {
-        let pointer = self.types.pointer(target);
-        self.within_limits(CType { is_const, ..pointer }, span)
-    }
-
-    pub fn array_of(&mut self, element: CType, bound: Bound, span: Span) -> Parsed<CType> {
-        if !self.types.is_complete(element) {
-            let kind = if element.is_function() { "function" } else { "incomplete" };
-            return self.error(
-                span,
-                format!("an array's elements cannot have the {kind} type {}", self.shown(element)),
-            );
-        }
-        let array = self.types.array(element, bound);
-        self.within_limits(array, span)
-    }
-
-    pub fn function_of(&mut self, prototype: Prototype, span: Span) -> Parsed<CType> {
-        if prototype.result.is_array() || prototype.result.is_function() {
-            return self.error(span, "a function cannot return an array or a function");
-        }
-        let function = self.types.function(prototype);
-        self.within_limits(function, span)
-    }
-
-    /// The length between an array's brackets. One that is not constant is kept in a hidden local.
-    pub fn bound(&mut self, length: Operand, is_in_prototype: bool) -> Parsed<Bound> {
-        let (length, span) = (self.integer(length)?, self.span_of(length));
-        if let Some(Constant::Plain(value)) = self.fold(length.node) {
-            return match length.ty.machine().number(value) {
-                ..0 => self.error(span, "the length of an array cannot be negative"),
-                value => Ok(Bound::Fixed(value as u64)),
-            };
-        }
-        if is_in_prototype {
-            return Ok(Bound::Unspecified);
-        }
-        if !self.body.is_function {
-            return self
-                .error(span, "outside a function, the length of an array must be a constant");
-        }
-        let symbol = self.tree.declare_temporary(Type::I64, Layout::of(Type::I64), span);
-        let target = self.tree.variable(symbol, span);
-        let assignment = self.tree.assign(target, length.node, span);
-        self.body.lengths.push(assignment);
-        Ok(Bound::Variable(symbol))
-    }
-
-    /// How many lengths are waiting for [`take_lengths`](Self::take_lengths).
-    pub fn waiting_lengths(&self) -> usize {
-        self.body.lengths.len()
-    }
-
-    /// The assignments of the variable lengths that were met since `waiting` of them were.
-    pub fn take_lengths(&mut self, waiting: usize) -> Vec<Expression> {
-        self.body.lengths.split_off(waiting)
-    }
-
-    /// An operand whose type name had variable lengths, which are computed first.
-    pub fn after_lengths(&mut self, waiting: usize, operand: Operand, span: Span) -> Operand {
-        let lengths = self.take_lengths(waiting);
-        lengths.into_iter().rfold(operand, |operand, length| self.after(length, operand, span))
-    }
-
     /// Old C takes a missing type for `int`. With no specifier at all, `x = 1;` is more likely
     /// a statement that has strayed out of its function.
     pub fn assume_int(&mut self, declared: Declared, has_specifier: bool) -> Parsed<()> {
@@ -133,11 +49,8 @@ impl Checker {
         } else {
             "and a statement must be inside a function"
         };
-        self.object(
-            is_tolerated,
-            declared.span,
-            format!("{} has no type, {consequence}", self.quoted(declared.name)),
-        )
+        let message = format!("{} has no type, {consequence}", self.quoted(declared.name));
+        self.complain(is_tolerated, declared.span, message)
     }
 
     pub fn require_loop_variable(
@@ -147,8 +60,8 @@ impl Checker {
         if ty.is_function()
             || !matches!(storage, None | Some(StorageClass::Auto | StorageClass::Register))
         {
-            return self
-                .error(span, "a `for` may declare only variables, and none `static` or `extern`");
+            let message = "a `for` may declare only variables, and none `static` or `extern`";
+            return self.error(span, message);
         }
         Ok(())
     }
@@ -179,8 +92,7 @@ impl Checker {
         if matches!(storage, Some(StorageClass::Static | StorageClass::Extern)) {
             return self.error(span, "the length of a static array must be a constant");
         }
-        let row = self.row(name, span, SymbolKind::Variable, ty);
-        let symbol = self.tree.declare_local(row);
+        let symbol = self.declare_local(name, span, SymbolKind::Variable, ty);
         self.bind(name, Meaning::Variable(symbol, ty), span)?;
         self.body.arrays.push(symbol);
         let arguments = vec![self.tree.variable(symbol, span), self.size(ty, span)?];
@@ -192,8 +104,8 @@ impl Checker {
     fn declare_object(&mut self, declared: Declared) -> Parsed<Symbol> {
         let Declared { name, span, ty, storage } = declared;
         if ty.is_void() {
-            return self
-                .error(span, format!("the variable {} cannot be `void`", self.quoted(name)));
+            let message = format!("the variable {} cannot be `void`", self.quoted(name));
+            return self.error(span, message);
         }
         if self.is_outermost() || storage == Some(StorageClass::Extern) {
             return self.declare_linked_object(declared);
@@ -222,32 +134,27 @@ impl Checker {
         if self.types.is_complete(ty) {
             return self.require_room(ty, span);
         }
-        self.error(
-            span,
-            format!(
-                "{} has the incomplete type {}, so its size is unknown",
-                self.quoted(name),
-                self.shown(ty)
-            ),
-        )
+        let message = format!(
+            "{} has the incomplete type {}, so its size is unknown",
+            self.quoted(name),
+            self.shown(ty)
+        );
+        self.error(span, message)
     }
 
     /// A declarator that `=` follows. Its name is in scope in its own initialiser.
     pub fn begin_object(&mut self, mut declared: Declared) -> Parsed<(Object, Initialiser)> {
         let Declared { name, span, ty, storage } = declared;
+        let (bounds, _) = self.types.dimensions(ty);
+        let is_variable = bounds.iter().any(|bound| matches!(bound, Bound::Variable(_)));
         let problem = match storage {
             Some(StorageClass::Typedef) => Some("a type"),
             Some(StorageClass::Extern) if !self.is_outermost() => {
                 Some("an `extern` variable in a block")
             }
             _ if ty.is_function() => Some("a function"),
-            _ => self
-                .types
-                .dimensions(ty)
-                .0
-                .iter()
-                .any(|bound| matches!(bound, Bound::Variable(_)))
-                .then_some("a variable-length array"),
+            _ if is_variable => Some("a variable-length array"),
+            _ => None,
         };
         if let Some(problem) = problem {
             return self.error(span, format!("{problem} cannot be initialised"));
@@ -282,8 +189,9 @@ impl Checker {
         if open != declared.ty {
             self.complete_array(symbol, declared);
         }
-        if let Some(value) =
-            declared.ty.is_const.then(|| self.initial_constant(initialiser)).flatten()
+        self.mentions[symbol] += 1;
+        if declared.ty.is_const
+            && let Some(value) = self.initial_constant(initialiser)
         {
             self.constants.insert(symbol, value);
         }
@@ -313,7 +221,7 @@ impl Checker {
         self.tree.symbols[symbol].declaration = row;
     }
 
-    fn global_of(&self, symbol: Symbol) -> Option<Global> {
+    pub(super) fn global_of(&self, symbol: Symbol) -> Option<Global> {
         if let Storage::Static(global) = self.tree[symbol].storage { Some(global) } else { None }
     }
 
@@ -336,10 +244,8 @@ impl Checker {
             ty
         };
         if self.types.layout(sized).is_none() {
-            return self.error(
-                span,
-                format!("a compound literal cannot have the type {}", self.shown(ty)),
-            );
+            let message = format!("a compound literal cannot have the type {}", self.shown(ty));
+            return self.error(span, message);
         }
         self.require_room(sized, span)?;
         Ok(Initialiser::new(ty))

@@ -1,68 +1,85 @@
 //! Compares the arguments of `printf` and `scanf` with their format.
 
-use tercet_ir::{Type, abbreviate};
+use tercet_ir::{Span, Type, abbreviate};
 use tercet_runtime::Routine;
-use tercet_runtime::library::c::{Directive, Format, NOT_A_STRING, Piece};
+use tercet_runtime::library::c::{Direction, Directive, Format, NOT_A_STRING, Piece};
 
 use super::{CType, Checker, Operand};
 use crate::tree::{Expression, ExpressionKind};
 
 impl Checker {
-    pub(super) fn fit_to_routine(
+    /// Checks the call of a routine if it takes a format. `arguments` are the nodes of `given`.
+    pub(super) fn check_format(
         &mut self,
         routine: &Routine,
         given: &[Operand],
         arguments: &mut [Expression],
     ) {
-        // The library uses the element that it is given, so that cannot be just past the end.
-        let is_scan = routine.name.ends_with("scanf");
-        for argument in arguments.iter_mut().filter(|_| is_scan) {
-            *argument = self.strict_addresses.get(argument).copied().unwrap_or(*argument);
-        }
-        let fixed = routine.parameters.len();
         if !routine.variadic {
             return;
         }
-        let ExpressionKind::AddressOf(format) = self.tree[arguments[fixed - 1]].kind else {
-            return;
-        };
-        let Some(text) = self.string_literal(format).map(<[u8]>::to_vec) else { return };
-        let mut next = fixed;
-        for piece in Format::new(&text, is_scan) {
+        let direction =
+            if routine.name.ends_with("scanf") { Direction::Scan } else { Direction::Print };
+        if direction == Direction::Scan {
+            // It stores into the element that it is given, so that cannot be just past the end.
+            for argument in arguments.iter_mut() {
+                *argument = self.strict_addresses.get(argument).copied().unwrap_or(*argument);
+            }
+        }
+        let fixed = routine.parameters.len();
+        let Some((text, span)) = self.literal_format(arguments[fixed - 1]) else { return };
+        let mut values = given.iter().zip(arguments).skip(fixed);
+        for piece in Format::new(&text, direction) {
             let Piece::Directive(directive) = piece else { continue };
-            next += directive.stars();
+            if !directive.is_valid() {
+                let hint = match direction {
+                    Direction::Print => "a percent sign is written `%%`",
+                    Direction::Scan => "`scanf` takes no flags and no precision",
+                };
+                let message = format!("{} is not a conversion: {hint}", quoted(&directive));
+                return self.warn(span, message);
+            }
             if !directive.takes_argument() {
                 continue;
             }
-            let written = abbreviate(&String::from_utf8_lossy(directive.text)).into_owned();
-            let Some(&argument) = given.get(next) else {
-                self.warn(self.tree[format].span, format!("there is no argument for `{written}`"));
-                break;
+            let Some((&value, node)) = values.nth(directive.stars()) else {
+                return self.warn(span, format!("there is no argument for {}", quoted(&directive)));
             };
-            let span = self.span_of(argument);
-            let wanted = if is_scan {
-                self.scanned(&directive, argument.ty)
-            } else {
-                printed(&directive, argument.ty)
-            };
-            if let Some(wanted) = wanted {
-                self.warn(
-                    span,
-                    format!(
-                        "`{written}` expects {wanted}, but this is {}",
-                        self.shown(argument.ty)
-                    ),
-                );
-            }
-            // A number may happen to be a valid address, and only its type tells that it is none.
-            if directive.conversion == b's'
-                && argument.ty.is_arithmetic()
-                && argument.ty.machine().size() < 8
-            {
-                let failure = self.tree.call_routine(&NOT_A_STRING, Vec::new(), span);
-                arguments[next] = self.tree.sequence(arguments[next], failure, span);
-            }
-            next += 1;
+            self.check_value(&directive, direction, value, node);
+        }
+        if let Some((&extra, _)) = values.next() {
+            self.warn(self.span_of(extra), "the format has no conversion for this argument");
+        }
+    }
+
+    /// The text of a format and its place, if it is written in the call.
+    fn literal_format(&self, argument: Expression) -> Option<(Vec<u8>, Span)> {
+        let ExpressionKind::AddressOf(format) = self.tree[argument].kind else { return None };
+        let text = self.string_literal(format)?.split(|&byte| byte == 0).next()?;
+        Some((text.to_vec(), self.tree[format].span))
+    }
+
+    fn check_value(
+        &mut self,
+        directive: &Directive<'_>,
+        direction: Direction,
+        value: Operand,
+        node: &mut Expression,
+    ) {
+        let span = self.span_of(value);
+        let wanted = match direction {
+            Direction::Print => printed(directive, value.ty),
+            Direction::Scan => self.scanned(directive, value.ty),
+        };
+        if let Some(wanted) = wanted {
+            let (directive, found) = (quoted(directive), self.shown(value.ty));
+            self.warn(span, format!("{directive} expects {wanted}, but this is {found}"));
+        }
+        // A number may happen to be a valid address, and only its type tells that it is none.
+        let is_narrow = value.ty.machine().size() < Type::Address.size();
+        if directive.conversion == b's' && value.ty.is_arithmetic() && is_narrow {
+            let failure = self.tree.call_routine(&NOT_A_STRING, Vec::new(), span);
+            *node = self.tree.sequence(*node, failure, span);
         }
     }
 
@@ -95,4 +112,8 @@ fn printed(directive: &Directive<'_>, ty: CType) -> Option<String> {
         _ => (ty.is_integer(), "an integer"),
     };
     (!suits).then(|| wanted.to_owned())
+}
+
+fn quoted(directive: &Directive<'_>) -> String {
+    format!("`{}`", abbreviate(String::from_utf8_lossy(directive.text).trim_end()))
 }

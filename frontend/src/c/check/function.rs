@@ -1,23 +1,17 @@
-//! Function definitions, and the way from the start of the run into `main`.
+//! Function definitions.
 
 use rustc_hash::FxHashMap;
-use tercet_ir::{FunctionId, Name, Role, Span, Type};
+use tercet_ir::{FunctionId, Name, Span, Type};
 use tercet_runtime::library::c::FREE;
 
 use super::call::returned_as;
-use super::constant::Constant;
-use super::link::{Entity, External};
+use super::linkage::{Entity, External};
 use super::scope::Meaning;
 use super::statement::{Label, OpenSwitch};
-use super::{Bound, CType, Checker, Declared, Shape};
-use crate::c::headers::NO_VARIADICS;
+use super::{CType, Checker, Declared, Shape};
+use crate::c::unsupported;
 use crate::parsing::Parsed;
-use crate::tree::{
-    Callee, Expression, ExpressionKind, Statement, StatementKind, Subprogram, Symbol, SymbolKind,
-};
-
-/// What `argv[0]` is.
-const PROGRAM_NAME: &str = "program";
+use crate::tree::{Expression, ExpressionKind, Statement, Subprogram, Symbol, SymbolKind};
 
 /// What is known of the function being read.
 #[derive(Default)]
@@ -69,13 +63,12 @@ impl Checker {
         };
         let (id, result) = (*id, self.types[signature].result);
         if self.types[signature].is_variadic {
-            self.log.error(declared.span, NO_VARIADICS);
+            self.log.error(declared.span, unsupported::VARIADICS);
         }
         if !result.is_void() && !self.types.is_complete(result) {
-            self.log.error(
-                declared.span,
-                format!("a function cannot return the incomplete type {}", self.shown(result)),
-            );
+            let message =
+                format!("a function cannot return the incomplete type {}", self.shown(result));
+            self.log.error(declared.span, message);
         }
         let level = if self.body.is_function {
             self.tree.functions[self.tree.current].level + 1
@@ -115,24 +108,21 @@ impl Checker {
             self.require_complete(Declared { name: shown, span, ty, storage: None })?;
             let source =
                 self.address_parameter(&format!("{}_address", &self.tree.names[shown]), ty, span);
-            let row = self.row(shown, span, SymbolKind::Variable, ty);
-            let symbol = self.tree.declare_local(row);
+            let symbol = self.declare_local(shown, span, SymbolKind::Variable, ty);
             let (target, source) =
                 (self.tree.variable(symbol, span), self.pointed_to(source, span));
             let copy = self.store(target, source, ty, span);
             self.body.prologue.push(copy);
             symbol
         } else {
-            let row = self.row(shown, span, SymbolKind::Parameter, ty);
-            self.tree.declare_local(row)
+            self.declare_local(shown, span, SymbolKind::Parameter, ty)
         };
         name.map_or(Ok(()), |name| self.bind(name, Meaning::Variable(symbol, ty), span))
     }
 
     fn address_parameter(&mut self, name: &str, record: CType, span: Span) -> Symbol {
         let (name, pointer) = (self.tree.names.intern(name), self.types.pointer(record));
-        let row = self.row(name, span, SymbolKind::ReferenceParameter, pointer);
-        self.tree.declare_local(row)
+        self.declare_local(name, span, SymbolKind::ReferenceParameter, pointer)
     }
 
     /// The record whose address a parameter holds.
@@ -182,71 +172,11 @@ impl Checker {
         let parameters = types.iter().enumerate().map(|(index, &ty)| {
             let name = self.tree.names.intern(&format!("argument{}", index + 1));
             let ty = if ty.is_record() { self.types.pointer(ty) } else { ty };
-            let row = self.row(name, span, SymbolKind::Parameter, ty);
-            let symbol = self.tree.declare_local(row);
+            let symbol = self.declare_local(name, span, SymbolKind::Parameter, ty);
             self.tree.variable(symbol, span)
         });
         let parameters = parameters.collect();
         self.tree.current = outer;
         parameters
-    }
-
-    /// The entry has no parameters, so those of `main` become locals. If `main` calls itself
-    /// they must stay, and the entry is a function of its own that calls it.
-    pub(super) fn prepare_entry(&mut self, is_called: bool) {
-        let main = self.tree.entry;
-        let Subprogram { span, result, body: Some(body), .. } = self.tree.functions[main] else {
-            return;
-        };
-        let span = span.after();
-        let mut statements = std::mem::take(&mut self.startup);
-        let parameters = self.tree.functions[main].parameters.clone();
-        if result.is_real() || (is_called && !(parameters.is_empty() && statements.is_empty())) {
-            let arguments = parameters
-                .iter()
-                .enumerate()
-                .map(|(index, &symbol)| self.main_argument(index, symbol, span))
-                .collect();
-            let call = self.tree.call(Callee::Function(main), arguments, span);
-            let status = if result.is_integer() { result } else { Type::Void };
-            statements.push(self.tree.statement(StatementKind::Return(Some(call)), span));
-            let mut start = Subprogram::new(self.tree.names.intern("_start"), span, status, 0);
-            start.body = Some(self.block(statements, span));
-            self.tree.entry = self.tree.functions.push(start);
-            return;
-        }
-        self.tree.functions[main].parameters.clear();
-        for (index, symbol) in parameters.into_iter().enumerate() {
-            if self.uses_main_parameters {
-                let (target, value) =
-                    (self.tree.variable(symbol, span), self.main_argument(index, symbol, span));
-                let assignment = self.tree.assign(target, value, span);
-                statements.push(self.tree.evaluation(assignment));
-            }
-        }
-        if !statements.is_empty() {
-            statements.push(body);
-            self.tree.functions[main].body = Some(self.block(statements, self.tree[body].span));
-        }
-    }
-
-    /// `argc` is 1, `argv` holds a name, and the environment is empty.
-    fn main_argument(&mut self, index: usize, parameter: Symbol, span: Span) -> Expression {
-        let ty = self.tree[parameter].declaration.ty;
-        if ty != Type::Address {
-            let count = self.tree.constant((index == 0).into(), Type::I32, span);
-            return self.tree.convert(count, ty);
-        }
-        let string = self.types.pointer(CType::CHAR);
-        let (name, list) =
-            (self.tree.names.intern("arguments"), self.types.array(string, Bound::Fixed(2)));
-        let row = self.row(name, span, SymbolKind::Generated, list);
-        let (symbol, global) = self.tree.declare_static(row, Role::Hidden);
-        let program = self.string(PROGRAM_NAME.into(), span).node;
-        if let Some(Constant::Address(name)) = self.locate(program).filter(|_| index == 1) {
-            self.tree.globals[global].relocations.push((0, name));
-        }
-        let list = self.tree.variable(symbol, span);
-        self.address(list, span)
     }
 }

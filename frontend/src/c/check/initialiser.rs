@@ -1,15 +1,14 @@
-//! Initialisers: which part of an object each value goes to, and how it gets there.
+//! Initialisers: which part of an object each value goes to.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
+use tercet_ir::{Name, Span, Value};
 
-use tercet_ir::{Global, Name, Span, Type, Value};
-use tercet_runtime::library::basic::CLEAR;
-use tercet_runtime::memory::encode;
-
-use super::constant::Constant;
-use super::{Bound, CType, Checker, Operand, Shape, TagKind};
+use super::{Bound, CType, Checker, Operand, Record, Shape, TagKind};
 use crate::parsing::Parsed;
-use crate::tree::{Element, Expression, ExpressionKind, Layout, Length, Subscript, Symbol};
+use crate::tree::{Expression, Layout};
+
+/// The next index of an aggregate that takes no more values.
+const FULL: u32 = u32::MAX;
 
 const NO_FLEXIBLE_MEMBER: &str = "an array member without a length cannot be initialised";
 
@@ -18,7 +17,12 @@ pub struct Initialiser {
     whole: CType,
     /// The aggregates that the next value is inside, the innermost last.
     levels: Vec<Level>,
-    entries: Vec<Entry>,
+    /// In order: a later one replaces what it overlaps.
+    pub(super) entries: Vec<Entry>,
+    /// Where the entries end. Only a designator can lead back before that.
+    reach: u32,
+    /// The member last given a value in each union, by the union's offset and type.
+    chosen: FxHashMap<(u32, Record), u32>,
     /// The length of the whole so far, if it is an array.
     length: u32,
 }
@@ -32,22 +36,29 @@ struct Level {
 }
 
 #[derive(Clone, Copy)]
-struct Part {
-    ty: CType,
-    offset: u32,
+pub(super) struct Part {
+    pub ty: CType,
+    pub offset: u32,
     /// The innermost member that it is, or is in.
-    member: Option<Name>,
+    pub member: Option<Name>,
 }
 
-struct Entry {
-    part: Part,
+pub(super) struct Entry {
+    pub part: Part,
     /// None to make the part zero.
-    value: Option<Expression>,
+    pub value: Option<Expression>,
 }
 
 impl Initialiser {
     pub fn new(whole: CType) -> Initialiser {
-        Initialiser { whole, levels: Vec::new(), entries: Vec::new(), length: 0 }
+        Initialiser {
+            whole,
+            levels: Vec::new(),
+            entries: Vec::new(),
+            reach: 0,
+            chosen: FxHashMap::default(),
+            length: 0,
+        }
     }
 
     /// Goes back to the innermost braces, from which a designator starts.
@@ -60,6 +71,13 @@ impl Initialiser {
         self.levels.pop();
     }
 
+    /// Drops any earlier values of a part, to which a designator may have come back.
+    fn forget(&mut self, part: Part) {
+        if part.offset < self.reach {
+            self.entries.push(Entry { part, value: None });
+        }
+    }
+
     fn enter(&mut self, part: Part, is_braced: bool) {
         self.levels.push(Level { part, next: 0, is_braced });
     }
@@ -68,12 +86,14 @@ impl Initialiser {
 impl Checker {
     pub fn open_brace(&mut self, initialiser: &mut Initialiser, span: Span) -> Parsed<()> {
         let part = self.next_part(initialiser, span)?;
-        // A designator may have come back to a part, whose earlier values these braces replace.
-        if initialiser.entries.last().is_some_and(|last| last.part.offset >= part.offset) {
-            initialiser.entries.push(Entry { part, value: None });
-        }
+        initialiser.forget(part);
         initialiser.enter(part, true);
         Ok(())
+    }
+
+    fn add_entry(&self, initialiser: &mut Initialiser, part: Part, value: Expression) {
+        initialiser.reach = initialiser.reach.max(part.offset + self.types.size(part.ty));
+        initialiser.entries.push(Entry { part, value: Some(value) });
     }
 
     /// Goes into the part just designated, for one more designator.
@@ -127,7 +147,7 @@ impl Checker {
             Some(Level { part, next: next @ 0, is_braced: true })
                 if string.is_some() && self.is_text(part.ty) =>
             {
-                *next = u32::MAX;
+                *next = FULL;
                 *part
             }
             _ => self.next_part(initialiser, span)?,
@@ -137,26 +157,25 @@ impl Checker {
                 return self.add_string(initialiser, part, operand.node, size);
             }
             let is_whole = initialiser.levels.is_empty();
-            if part.ty.is_scalar() || part.ty.shape == operand.ty.shape && part.ty.is_record() {
+            if part.ty.is_scalar() || (part.ty.is_record() && part.ty.shape == operand.ty.shape) {
                 break;
             }
             match (is_whole, part.ty.is_array()) {
                 (true, true) => {
-                    return self.error(
-                        span,
-                        format!(
-                            "{} must be initialised with a list in braces",
-                            self.shown(part.ty)
-                        ),
+                    let message = format!(
+                        "{} must be initialised with a list in braces",
+                        self.shown(part.ty)
                     );
+                    return self.error(span, message);
                 }
                 (true, false) => break,
+                // The braces of this part are left out, and the value is its first.
                 (false, _) => initialiser.enter(part, false),
             }
             part = self.next_part(initialiser, span)?;
         }
-        let value = Some(self.assignable(operand, part.ty)?);
-        initialiser.entries.push(Entry { part, value });
+        let value = self.assignable(operand, part.ty)?;
+        self.add_entry(initialiser, part, value);
         Ok(())
     }
 
@@ -182,8 +201,9 @@ impl Checker {
             }
             _ => initialiser.length = size,
         }
+        initialiser.forget(part);
         part.ty = self.types.array(CType::CHAR, Bound::Fixed(size.into()));
-        initialiser.entries.push(Entry { part, value: Some(string) });
+        self.add_entry(initialiser, part, string);
         Ok(())
     }
 
@@ -194,20 +214,28 @@ impl Checker {
             let Some(level) = initialiser.levels.last_mut() else {
                 return Ok(Part { ty: initialiser.whole, offset: 0, member: None });
             };
+            let (outer, index) = (level.part, level.next);
             let Some(part) = self.take_part(level, span)? else {
                 if !level.is_braced {
                     initialiser.levels.pop();
                     continue;
                 }
-                return self.error(
-                    span,
-                    format!("there are too many values for {}", self.shown(level.part.ty)),
-                );
+                let message =
+                    format!("there are too many values for {}", self.shown(level.part.ty));
+                return self.error(span, message);
             };
             if is_outermost {
                 initialiser.length = initialiser.length.max(level.next);
             } else if let Shape::Array(_, Bound::Unknown) = level.part.ty.shape {
                 return self.error(span, NO_FLEXIBLE_MEMBER);
+            }
+            if let Shape::Record(record) = outer.ty.shape
+                && self.types.records[record].kind == TagKind::Union
+            {
+                let earlier = initialiser.chosen.insert((outer.offset, record), index);
+                if earlier.is_some_and(|earlier| earlier != index) {
+                    initialiser.forget(outer);
+                }
             }
             return Ok(part);
         }
@@ -217,21 +245,21 @@ impl Checker {
         let (outer, index) = (level.part, level.next);
         level.next = index.saturating_add(1);
         Ok(match outer.ty.shape {
-            _ if index == u32::MAX => None,
+            _ if index == FULL => None,
             Shape::Array(_, Bound::Fixed(length)) if u64::from(index) >= length => None,
             Shape::Array(element, _) => {
                 let ty = self.types[element];
                 let layout = self.types.layout(ty).unwrap_or(Layout::NONE);
                 if layout.size == 0 || layout.array(level.next.into()).is_too_large() {
-                    return self
-                        .error(span, "this array is too large, or its elements have no size");
+                    let message = "this array is too large, or its elements have no size";
+                    return self.error(span, message);
                 }
                 Some(Part { ty, offset: outer.offset + index * layout.size, ..outer })
             }
             Shape::Record(record) => {
                 let record = &self.types.records[record];
                 if record.kind == TagKind::Union {
-                    level.next = u32::MAX;
+                    level.next = FULL;
                 }
                 record.members.get(index as usize).map(|member| Part {
                     ty: member.ty,
@@ -255,132 +283,7 @@ impl Checker {
 
     /// The value of a scalar's initialiser, if that is a constant.
     pub(super) fn initial_constant(&self, initialiser: &Initialiser) -> Option<Value> {
-        self.tree
-            .evaluate(initialiser.entries.first().filter(|_| initialiser.whole.is_scalar())?.value?)
-    }
-
-    /// Makes the values the first contents of a static variable.
-    pub(super) fn initialise_static(
-        &mut self,
-        initialiser: &Initialiser,
-        symbol: Symbol,
-        global: Global,
-    ) -> Parsed<()> {
-        let (mut image, mut relocations) = (Vec::new(), BTreeMap::new());
-        for &Entry { part, value } in &initialiser.entries {
-            let size = self.types.layout(part.ty).map_or(0, |layout| layout.size);
-            let range = part.offset..part.offset + size;
-            relocations.extract_if(range.clone(), |_, _| true).for_each(drop);
-            let scalar;
-            let bytes =
-                match value.map(|value| (value, part.ty.is_scalar().then(|| self.fold(value)))) {
-                    None => &[][..],
-                    Some((_, Some(Some(Constant::Plain(value))))) => {
-                        scalar = encode(part.ty.machine(), value);
-                        &scalar[..]
-                    }
-                    Some((_, Some(Some(Constant::Address(target)))))
-                        if part.ty.machine().size() == 8 =>
-                    {
-                        relocations.insert(part.offset, target);
-                        &[]
-                    }
-                    Some((value, _)) => match self.string_literal(value) {
-                        Some(bytes) => bytes,
-                        None => {
-                            self.initialise_at_startup(symbol, part, value)?;
-                            &[]
-                        }
-                    },
-                };
-            let (start, bytes) = (range.start as usize, &bytes[..bytes.len().min(size as usize)]);
-            if !bytes.is_empty() {
-                image.resize(image.len().max(start + bytes.len()), 0);
-                image[start..][..bytes.len()].copy_from_slice(bytes);
-            }
-            let end = image.len().min(range.end as usize);
-            image[end.min(start + bytes.len())..end].fill(0);
-        }
-        let global = &mut self.tree.globals[global];
-        (global.initial, global.relocations) = (image, relocations.into_iter().collect());
-        Ok(())
-    }
-
-    /// What gcc folds and the tree does not: `sqrt(2)`, or a copy of a compound literal.
-    fn initialise_at_startup(
-        &mut self,
-        symbol: Symbol,
-        part: Part,
-        value: Expression,
-    ) -> Parsed<()> {
-        let span = self.tree[value].span;
-
-        if !self.is_compound_literal(value) && !self.is_pure_formula(value) {
-            return self.error(span, "the initial value of a static variable must be a constant");
-        }
-        let target = self.place_of(symbol, part, span);
-        let store = self.store(target, value, part.ty, span);
-        let statement = self.tree.evaluation(store);
-        self.startup.push(statement);
-        Ok(())
-    }
-
-    /// The assignments that give a variable the values each time its declaration is reached.
-    pub(super) fn initialise_by_code(
-        &mut self,
-        initialiser: &Initialiser,
-        symbol: Symbol,
-        span: Span,
-    ) -> Vec<Expression> {
-        let ty = self.initialised_type(initialiser);
-        let size = |part: Part| self.types.layout(part.ty).map_or(0, |layout| layout.size);
-        let whole = Part { ty, offset: 0, member: None };
-        let covered = initialiser.entries.iter().fold(0, |end, entry| {
-            if entry.part.offset <= end {
-                end.max(entry.part.offset + size(entry.part))
-            } else {
-                end
-            }
-        });
-        let clearing = (covered < size(whole)).then_some(Entry { part: whole, value: None });
-        let entries = clearing.iter().chain(&initialiser.entries);
-        entries.map(|entry| self.assignment(symbol, entry, span)).collect()
-    }
-
-    fn assignment(
-        &mut self,
-        symbol: Symbol,
-        &Entry { part, value }: &Entry,
-        span: Span,
-    ) -> Expression {
-        let target = self.place_of(symbol, part, span);
-        let zero = || {
-            (value.is_none() && part.ty.is_scalar())
-                .then(|| self.tree.constant(0, part.ty.machine(), span))
-        };
-        if let Some(value) = value.or_else(zero) {
-            return self.store(target, value, part.ty, span);
-        }
-        let size = self.types.layout(part.ty).map_or(0, |layout| layout.size);
-        let arguments =
-            vec![self.address(target, span), self.tree.constant(size.into(), Type::U64, span)];
-        self.tree.call_routine(&CLEAR, arguments, span)
-    }
-
-    fn place_of(&mut self, symbol: Symbol, part: Part, span: Span) -> Expression {
-        let whole = self.tree.variable(symbol, self.tree[symbol].declaration.span);
-        let kind = match part.member {
-            _ if self.tree[whole].ty == part.ty.machine() && part.offset == 0 => return whole,
-            Some(name) => ExpressionKind::Field { record: whole, name, offset: part.offset },
-            None => {
-                let size = self.types.layout(part.ty).map_or(0, |layout| layout.size);
-                let size = if size > 0 && part.offset.is_multiple_of(size) { size } else { 1 };
-                let index = self.tree.constant((part.offset / size).into(), Type::I64, span);
-                let subscripts =
-                    vec![Subscript { index, low: 0, length: Length::Unknown, is_checked: false }];
-                ExpressionKind::Element(Box::new(Element { array: whole, subscripts, size }))
-            }
-        };
-        self.tree.expression(kind, part.ty.machine(), span)
+        let only = initialiser.entries.first().filter(|_| initialiser.whole.is_scalar())?;
+        self.tree.evaluate(only.value?)
     }
 }

@@ -4,29 +4,38 @@
 //! commonly hold. That is a warning.
 
 mod access;
+mod assignment;
 mod call;
 mod constant;
 mod conversion;
 mod declaration;
+mod derivation;
+mod entry;
 mod format;
 mod function;
+mod initialisation;
 mod initialiser;
 mod link;
+mod linkage;
 mod operand;
 mod operator;
 mod record;
 mod scope;
+mod size;
 mod spelling;
 mod statement;
 mod types;
+mod undeclared;
 
+pub use assignment::Gives;
 pub use call::wrong_count;
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 pub use declaration::{Declared, StorageClass};
 use function::Body;
 pub use function::Parameter;
 pub use initialiser::Initialiser;
-use link::{External, ExternalData, LateCall};
+use link::LateCall;
+use linkage::{External, ExternalData};
 pub use operand::Operand;
 pub use operator::Infix;
 pub use record::{Record, TagKind};
@@ -36,6 +45,7 @@ pub use scope::Usage;
 use tercet_ir::{Diagnostic, Name, Span, Value, abbreviate};
 use types::Types;
 pub use types::{Bound, CType, Integer, Prototype, Shape};
+pub use undeclared::Wanted;
 
 use crate::Options;
 use crate::parsing::{Log, Parsed};
@@ -45,8 +55,8 @@ pub struct Checker {
     pub tree: Tree,
     pub log: Log,
     pub types: Types,
-    /// Whether the program includes any standard header.
-    pub has_header: bool,
+    /// The standard headers that the program includes.
+    pub headers: FxHashSet<&'static str>,
     /// Whether this is the condition of an `#if`, where every integer has 64 bits.
     pub is_in_directive: bool,
     /// Whether what is being read initialises a static variable.
@@ -55,6 +65,8 @@ pub struct Checker {
     pub is_unevaluated: bool,
     /// The functions that the text defines, earlier or later. Those are not the library's.
     pub defined: FxHashSet<Name>,
+    /// Whether the text is a whole program, so that a call of any other function is a mistake.
+    pub knows_every_function: bool,
     /// Whether what is being read is a standard header's.
     pub is_in_library: bool,
     names: Namespace,
@@ -70,8 +82,10 @@ pub struct Checker {
     type_names: FxHashMap<CType, Name>,
     /// What runs before `main`.
     startup: Vec<Statement>,
-    /// Whether `main` reads its parameters, so that they need their values.
-    uses_main_parameters: bool,
+    /// How often the text has named or initialised each variable so far.
+    mentions: SecondaryMap<Symbol, u32>,
+    /// How many cases the ranges of all `switch` statements have added.
+    cases_in_ranges: i128,
 }
 
 impl Checker {
@@ -80,11 +94,12 @@ impl Checker {
             tree: Tree::new(options),
             log: Log::default(),
             types: Types::new(options.sizes),
-            has_header: false,
+            headers: FxHashSet::default(),
             is_in_directive: false,
             needs_constant: false,
             is_unevaluated: false,
             defined: FxHashSet::default(),
+            knows_every_function: false,
             is_in_library: false,
             names: Namespace::default(),
             library: Namespace::default(),
@@ -95,7 +110,8 @@ impl Checker {
             strict_addresses: FxHashMap::default(),
             type_names: FxHashMap::default(),
             startup: Vec::new(),
-            uses_main_parameters: false,
+            mentions: SecondaryMap::new(),
+            cases_in_ranges: 0,
         }
     }
 
@@ -108,7 +124,7 @@ impl Checker {
     }
 
     /// A warning about what is tolerated, and otherwise an error.
-    fn object(&mut self, is_tolerated: bool, span: Span, message: String) -> Parsed<()> {
+    fn complain(&mut self, is_tolerated: bool, span: Span, message: String) -> Parsed<()> {
         if !is_tolerated {
             return self.error(span, message);
         }

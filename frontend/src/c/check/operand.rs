@@ -3,9 +3,9 @@
 use tercet_ir::{Name, Span, Type, Value};
 use tercet_runtime::from_real;
 
-use super::link::External;
+use super::linkage::External;
 use super::{Bound, CType, Checker, Integer};
-use crate::c::literal::{self, Number};
+use crate::c::literal::{self, IntegerLiteral, Number};
 use crate::parsing::Parsed;
 use crate::tree::{Expression, ExpressionKind};
 
@@ -50,34 +50,22 @@ impl Checker {
     }
 
     pub fn number(&mut self, spelling: Name, span: Span) -> Parsed<Operand> {
-        match literal::number(&self.tree.names[spelling]) {
-            Err(problem) => self.error(span, problem),
-            Ok(Number::Real { value, is_float }) => Ok(self.constant(
-                from_real(value),
-                if is_float { CType::FLOAT } else { CType::DOUBLE },
-                span,
-            )),
-            Ok(Number::Integer { value, is_decimal, is_unsigned, longs }) => {
-                use Integer::*;
-                let shortest = longs.max(self.is_in_directive.into());
-                let lengths = [Int, Long, LongLong].into_iter().skip(shortest);
-                let found =
-                    lengths.flat_map(|signed| [signed, signed.unsigned()]).find(|integer| {
-                        let ty = integer.machine();
-                        let is_allowed =
-                            if ty.is_signed() { !is_unsigned } else { is_unsigned || !is_decimal };
-                        is_allowed && i128::from(value) <= ty.range().1
-                    });
-                if found.is_none() {
-                    self.warn(span, "this number is so large that it is unsigned");
+        let (value, ty) = match literal::number(&self.tree.names[spelling]) {
+            Err(problem) => return self.error(span, problem),
+            Ok(Number::Real { value, is_float: true }) => (from_real(value), CType::FLOAT),
+            Ok(Number::Real { value, is_float: false }) => (from_real(value), CType::DOUBLE),
+            Ok(Number::Integer(mut literal)) => {
+                if self.is_in_directive {
+                    literal.longs = literal.longs.max(1);
                 }
-                Ok(self.constant(
-                    value as Value,
-                    CType::integer(found.unwrap_or(UnsignedLong)),
-                    span,
-                ))
+                let integer = type_of(literal).unwrap_or_else(|| {
+                    self.warn(span, "this number is so large that it is unsigned");
+                    Integer::UnsignedLong
+                });
+                (literal.value as Value, CType::integer(integer))
             }
-        }
+        };
+        Ok(self.constant(value, ty, span))
     }
 
     pub fn character(&mut self, spelling: Name, span: Span) -> Parsed<Operand> {
@@ -114,4 +102,16 @@ impl Checker {
         let name = self.tree.functions[self.tree.current].name;
         self.string(self.tree.names[name].into(), span)
     }
+}
+
+/// The first type that holds a literal, among those that its suffix and its radix allow.
+fn type_of(
+    IntegerLiteral { value, is_decimal, is_unsigned, longs }: IntegerLiteral,
+) -> Option<Integer> {
+    let lengths = [Integer::Int, Integer::Long, Integer::LongLong].into_iter().skip(longs);
+    lengths.flat_map(|signed| [signed, signed.unsigned()]).find(|integer| {
+        let ty = integer.machine();
+        let is_allowed = if ty.is_signed() { !is_unsigned } else { is_unsigned || !is_decimal };
+        is_allowed && i128::from(value) <= ty.range().1
+    })
 }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::entity_impl;
 use rustc_hash::FxHashMap;
-use tercet_ir::{Name, Span, Type, Value};
+use tercet_ir::{Diagnostic, Name, Span, Type, Value};
 
 use super::scope::{Meaning, Tag};
 use super::{Bound, CType, Checker, Integer, Shape};
@@ -79,6 +79,14 @@ impl Checker {
         }
     }
 
+    /// A tag that is first met in a parameter list means another type outside it.
+    pub fn warn_of_confined_tag(&mut self, ty: CType, span: Span) {
+        let ty = self.shown(ty);
+        let message =
+            format!("{ty} is not declared yet, so it is known only in this parameter list");
+        self.warn(span, message);
+    }
+
     fn new_record(&mut self, kind: TagKind, tag: Option<Name>, span: Span) -> CType {
         let ty = CType::new(Shape::Record(self.types.records.push(RecordData {
             kind,
@@ -153,13 +161,10 @@ impl Checker {
 
     fn member_layout(&mut self, record: Record, ty: CType, span: Span) -> Parsed<Layout> {
         let data = &self.types.records[record];
-        if let Some(&Member {
-            ty: CType { shape: Shape::Array(_, Bound::Unknown), .. },
-            span,
-            ..
-        }) = data.members.last()
+        if let Some(last) = data.members.last()
+            && matches!(last.ty.shape, Shape::Array(_, Bound::Unknown))
         {
-            return self.error(span, "only the last member may be an array without a length");
+            return self.error(last.span, "only the last member may be an array without a length");
         }
         let layout = match ty.shape {
             Shape::Function(_) => return self.error(span, "a member cannot be a function"),
@@ -207,13 +212,13 @@ impl Checker {
     ) -> Parsed<(Record, usize)> {
         let Shape::Record(record) = ty.shape else {
             let hint = if ty.is_pointer() { ": a pointer takes `->`" } else { "" };
-            return self
-                .error(span, format!("{} is not a structure or a union{hint}", self.shown(ty)));
+            let message = format!("{} is not a structure or a union{hint}", self.shown(ty));
+            return self.error(span, message);
         };
         let data = &self.types.records[record];
         if data.layout.is_none() {
-            return self
-                .error(span, format!("{} is incomplete: it has no members here", self.shown(ty)));
+            let message = format!("{} is incomplete: it has no members here", self.shown(ty));
+            return self.error(span, message);
         }
         if let Some(&position) = data.positions.get(&name) {
             return Ok((record, position));
@@ -222,7 +227,8 @@ impl Checker {
             return Err(Reported);
         }
         let message = format!("{} has no member {}", self.shown(ty), self.quoted(name));
-        let error = self.misspelt(span, message, name, data.positions.keys().copied());
+        let members = data.positions.keys().map(|&member| &self.tree.names[member]);
+        let error = self.misspelt(Diagnostic::error(span, message), name, members);
         Err(self.log.report(error))
     }
 
@@ -246,11 +252,8 @@ impl Checker {
         let ty = integer.map_or(CType::LONG, CType::integer);
         if let Some(name) = tag {
             if let Some(earlier) = self.names.tags.find_here(name) {
-                return self.clash(
-                    span,
-                    format!("the tag {} is defined twice", self.quoted(name)),
-                    earlier.span,
-                );
+                let message = format!("the tag {} is defined twice", self.quoted(name));
+                return self.clash(span, message, earlier.span);
             }
             self.names.tags.declare(name, Tag { kind: TagKind::Enum, ty, span });
         }

@@ -1,17 +1,13 @@
 //! What names mean, and what an expression gets for one.
 
 use rustc_hash::FxHashMap;
-use tercet_ir::{Diagnostic, Name, Role, Span, Value};
+use tercet_ir::{Name, Span, Value};
 
-use super::link::External;
+use super::linkage::External;
 use super::operand::Form;
-use super::{Bound, CType, Checker, Operand, TagKind};
-use crate::c::headers;
-use crate::parsing::{Parsed, Reported, Scopes, nearest_name};
+use super::{CType, Checker, Operand, TagKind};
+use crate::parsing::{Parsed, Reported, Scopes};
 use crate::tree::{ExpressionKind, Symbol, SymbolKind};
-
-/// How many elements a fragment's undeclared array has room for.
-const IMPLICIT_LENGTH: u64 = 1000;
 
 #[derive(Default)]
 pub struct Namespace {
@@ -20,7 +16,7 @@ pub struct Namespace {
     /// Everything with linkage, whether or not it is in scope.
     pub linked: FxHashMap<Name, External>,
     /// The names that were used without a declaration.
-    implicit: FxHashMap<Name, Meaning>,
+    pub implicit: FxHashMap<Name, Meaning>,
 }
 
 #[derive(Clone, Copy)]
@@ -110,11 +106,8 @@ impl Checker {
             (Some((Meaning::Type(earlier), _)), Meaning::Type(this))
                 if self.types.are_compatible(earlier, this) => {}
             (Some((_, earlier)), _) => {
-                return self.clash(
-                    span,
-                    format!("{} is declared twice in this scope", self.quoted(name)),
-                    earlier,
-                );
+                let message = format!("{} is declared twice in this scope", self.quoted(name));
+                return self.clash(span, message, earlier);
             }
         }
         Ok(())
@@ -133,6 +126,17 @@ impl Checker {
             let row = self.row(name, span, kind, ty);
             self.tree.declare_name(row);
         }
+    }
+
+    pub(super) fn declare_local(
+        &mut self,
+        name: Name,
+        span: Span,
+        kind: SymbolKind,
+        ty: CType,
+    ) -> Symbol {
+        let row = self.row(name, span, kind, ty);
+        self.tree.declare_local(row)
     }
 
     /// Runs `parse` on a header's declaration of `name`, out of sight of the program's own names.
@@ -176,75 +180,11 @@ impl Checker {
 
     pub(super) fn variable(&mut self, symbol: Symbol, ty: CType, span: Span) -> Operand {
         let node = self.tree.variable(symbol, span);
-        let data = &self.tree[symbol];
-        self.uses_main_parameters |=
-            data.declaration.kind == SymbolKind::Parameter && data.owner == self.tree.entry;
-        match ty.is_array() && data.declaration.ty.is_scalar() {
+        self.mentions[symbol] += 1;
+        // The variable of a variable-length array holds its address.
+        match ty.is_array() && self.tree[symbol].declaration.ty.is_scalar() {
             true => self.operand(ExpressionKind::Dereference(node), ty, span).place(),
             false => Operand { node, ty, form: Form::Place },
-        }
-    }
-
-    fn undeclared(&mut self, name: Name, usage: Usage, span: Span) -> Parsed<Meaning> {
-        let is_own =
-            self.defined.contains(&name) || (self.tree.is_fragment && usage != Usage::Called);
-        if let Some(message) = headers::missing_feature(&self.tree.names[name]).filter(|_| !is_own)
-        {
-            return self.error(span, message);
-        }
-        if usage == Usage::Called {
-            return self.declare_implicitly(name, span).map(Meaning::External);
-        }
-        if !self.tree.is_fragment {
-            return Err(self.unknown_name(name, span, "is not declared"));
-        }
-        let (stored, ty) = match usage {
-            Usage::Indexed => {
-                let stored = self.types.array(CType::INT, Bound::Fixed(IMPLICIT_LENGTH));
-                (stored, self.types.array(CType::INT, Bound::Unknown))
-            }
-            Usage::Dereferenced => [self.types.pointer(CType::INT); 2].into(),
-            _ => (CType::INT, CType::INT),
-        };
-        let row = self.row(name, span, SymbolKind::Variable, stored);
-        let current = std::mem::replace(&mut self.tree.current, self.tree.entry);
-        let (symbol, _) = self.tree.declare_static(row, Role::Visible);
-        self.tree.current = current;
-        Ok(Meaning::Variable(symbol, ty))
-    }
-
-    /// Reports a name that means nothing, with the best guess at what was meant.
-    pub fn unknown_name(&mut self, name: Name, span: Span, complaint: &str) -> Reported {
-        if let Some(Meaning::Broken) = self.names.implicit.insert(name, Meaning::Broken) {
-            return Reported;
-        }
-        let text = &self.tree.names[name];
-        let message = format!("{} {complaint}", self.quoted(name));
-        let error = if let Some(message) = headers::missing_feature(text) {
-            Diagnostic::error(span, message)
-        } else if let Some(header) = headers::declaring(text) {
-            Diagnostic::error(span, message).with_help(format!("add `#include <{header}>`"))
-        } else if let Some(tag) = self.names.tags.find(name) {
-            Diagnostic::error(span, message)
-                .with_help(format!("write `{} {text}`", tag.kind.keyword()))
-        } else {
-            self.misspelt(span, message, name, self.names.ordinary.names())
-        };
-        self.log.report(error)
-    }
-
-    pub(super) fn misspelt(
-        &self,
-        span: Span,
-        message: String,
-        name: Name,
-        candidates: impl Iterator<Item = Name>,
-    ) -> Diagnostic {
-        let (names, error) = (&self.tree.names, Diagnostic::error(span, message));
-        let others = candidates.filter(|&other| other != name).map(|other| &names[other]);
-        match nearest_name(&names[name], others) {
-            Some(near) => error.with_help(format!("did you mean `{near}`?")),
-            None => error,
         }
     }
 }

@@ -18,6 +18,14 @@ impl Checker {
         format!("`{}`", abbreviate(&self.spell(ty)))
     }
 
+    /// The same, for a type that a message sets against `other`, which may be spelt alike.
+    pub(super) fn shown_against(&self, ty: CType, other: CType) -> String {
+        let shown = self.shown(ty);
+        let is_namesake =
+            !self.types.are_compatible(ty, other) && self.spell(ty) == self.spell(other);
+        if is_namesake { format!("another {shown}") } else { shown }
+    }
+
     /// The symbol table's row for a name.
     pub(super) fn row(
         &mut self,
@@ -32,6 +40,7 @@ impl Checker {
         if stored.is_array() && layout.size >= ARRAY_ALIGNMENT && !self.tree.sizes.are_given() {
             layout.alignment = ARRAY_ALIGNMENT;
         }
+        let mut allowance = MOST_FIELD_ROWS;
         Declaration {
             name,
             span,
@@ -39,7 +48,7 @@ impl Checker {
             type_name: self.type_name(ty),
             ty: stored.machine(),
             layout,
-            fields: self.field_rows(ty, &mut { MOST_FIELD_ROWS }),
+            fields: self.field_rows(ty, &mut allowance),
         }
     }
 
@@ -63,7 +72,7 @@ impl Checker {
                 span: member.span,
                 type_name: self.type_name(member.ty),
                 offset: member.offset,
-                size: self.types.layout(member.ty).map_or(0, |layout| layout.size),
+                size: self.types.size(member.ty),
                 fields: deep(|| self.field_rows(member.ty, allowance)),
             });
         }

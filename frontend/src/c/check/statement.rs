@@ -7,8 +7,8 @@ use super::{CType, Checker, Operand};
 use crate::parsing::Parsed;
 use crate::tree::{Expression, Statement, StatementKind, Switch, Target};
 
-/// How many values one of GNU C's `case low ... high` may stand for.
-const LONGEST_RANGE: i128 = 4096;
+/// How many cases GNU C's `case low ... high` may add to a program, as each value becomes one.
+const MOST_CASES_IN_RANGES: i128 = 100_000;
 
 pub struct Label {
     target: Target,
@@ -59,13 +59,11 @@ impl Checker {
         let result = self.body.result.unwrap_or(CType::VOID);
         let Some(value) = value else {
             if !result.is_void() && !self.tree.is_fragment {
-                self.warn(
-                    span,
-                    format!(
-                        "this returns no value, but the function returns {}",
-                        self.shown(result)
-                    ),
+                let message = format!(
+                    "this returns no value, but the function returns {}",
+                    self.shown(result)
                 );
+                self.warn(span, message);
             }
             return Ok(StatementKind::Return(None));
         };
@@ -91,11 +89,8 @@ impl Checker {
         let label = self.label_named(name, span);
         let (target, earlier) = (label.target, std::mem::replace(&mut label.span, span));
         if std::mem::replace(&mut label.is_placed, true) {
-            return self.clash(
-                span,
-                format!("the label {} is defined twice", self.quoted(name)),
-                earlier,
-            );
+            let message = format!("the label {} is defined twice", self.quoted(name));
+            return self.clash(span, message, earlier);
         }
         Ok(target)
     }
@@ -108,8 +103,8 @@ impl Checker {
     pub(super) fn check_labels(&mut self) {
         for (name, label) in std::mem::take(&mut self.body.labels) {
             if !label.is_placed {
-                self.log
-                    .error(label.span, format!("this function has no label {}", self.quoted(name)));
+                let message = format!("this function has no label {}", self.quoted(name));
+                self.log.error(label.span, message);
             }
         }
     }
@@ -146,19 +141,17 @@ impl Checker {
         };
         let (ty, target) = (self.tree[switch.selector].ty, self.tree.targets.push(None));
         let [low, high] = [low, high].map(|end| ty.number(ty.wrap(end)));
-        if high - low >= LONGEST_RANGE {
-            return self.error(
-                span,
-                format!("a range of more than {LONGEST_RANGE} cases is not supported"),
-            );
+        let in_ranges = self.cases_in_ranges + (high - low).max(0);
+        if in_ranges > MOST_CASES_IN_RANGES {
+            let message =
+                format!("ranges of cases may hold at most {MOST_CASES_IN_RANGES} values in all");
+            return self.error(span, message);
         }
+        self.cases_in_ranges = in_ranges;
         for number in low..=high {
             if let Some(earlier) = switch.seen.insert(number as Value, span) {
-                return self.clash(
-                    span,
-                    format!("this `switch` already has a case for {number}"),
-                    earlier,
-                );
+                let message = format!("this `switch` already has a case for {number}");
+                return self.clash(span, message, earlier);
             }
             switch.cases.push((number as Value, target));
         }

@@ -293,6 +293,11 @@ impl Types {
         Some(self.sizes.layout(ty.machine(), primitive))
     }
 
+    /// The size of a type that has a layout, and otherwise 0.
+    pub fn size(&self, ty: CType) -> u32 {
+        self.layout(ty).map_or(0, |layout| layout.size)
+    }
+
     /// Whether it is an array whose size is known only when the program runs.
     pub fn is_variable(&self, ty: CType) -> bool {
         let (bounds, _) = self.dimensions(ty);
@@ -331,17 +336,14 @@ impl Types {
     }
 
     fn prototypes_agree(&self, left: &Prototype, right: &Prototype) -> bool {
+        let lists_agree = |(left, right): (&Vec<CType>, &Vec<CType>)| {
+            let mut pairs = left.iter().zip(right);
+            left.len() == right.len()
+                && pairs.all(|(&left, &right)| self.are_compatible(left, right))
+        };
         self.are_compatible(left.result, right.result)
             && left.is_variadic == right.is_variadic
-            && left.parameters.as_ref().zip(right.parameters.as_ref()).is_none_or(
-                |(left, right)| {
-                    left.len() == right.len()
-                        && left
-                            .iter()
-                            .zip(right)
-                            .all(|(&left, &right)| self.are_compatible(left, right))
-                },
-            )
+            && left.parameters.as_ref().zip(right.parameters.as_ref()).is_none_or(lists_agree)
     }
 
     /// The one of two compatible types that says more.

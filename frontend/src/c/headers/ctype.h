@@ -14,3 +14,4 @@ int isblank(int);
 int isascii(int);
 int toupper(int);
 int tolower(int);
+int toascii(int);

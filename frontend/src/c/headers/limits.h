@@ -1,4 +1,5 @@
 #define CHAR_BIT 8
+#define MB_LEN_MAX 16
 #define CHAR_MIN (-128)
 #define CHAR_MAX 127
 #define SCHAR_MIN (-128)

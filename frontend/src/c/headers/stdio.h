@@ -33,6 +33,8 @@ size_t fread(void *, size_t, size_t, FILE *);
 size_t fwrite(const void *, size_t, size_t, FILE *);
 ssize_t getline(char **, size_t *, FILE *);
 int fflush(FILE *);
+int flushall(void);
+void clearerr(FILE *);
 int fclose(FILE *);
 int feof(FILE *);
 int ferror(FILE *);

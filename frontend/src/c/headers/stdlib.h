@@ -42,10 +42,10 @@ float strtof(const char *, char **);
 char *itoa(int, char *, int);
 typedef unsigned uint;
 typedef unsigned long ulong;
-struct quotient {
+struct div_t {
     int quot, rem;
 };
-typedef struct quotient div_t;
+typedef struct div_t div_t;
 div_t div(int dividend, int divisor) {
     return (div_t){dividend / divisor, dividend % divisor};
 }

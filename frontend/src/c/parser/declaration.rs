@@ -27,7 +27,7 @@ impl Parser<'_> {
     /// Outside functions, old C lets a declaration start with its name, as `main()` does.
     pub(super) fn external_declaration(&mut self) -> Parsed<()> {
         if !self.starts_declaration() && !matches!(self.kind(), Kind::Name(_) | Kind::Star) {
-            return Err(self.cursor.expected("a declaration or a function"));
+            return Err(self.expected("a declaration or a function"));
         }
         self.declaration(Site::File, &mut Vec::new())
     }
@@ -82,7 +82,10 @@ impl Parser<'_> {
             (is_first, has_more) = (false, self.eat(Kind::Comma));
         }
         outcome?;
-        if site == Site::Loop { self.expect(Kind::Semicolon).map(drop) } else { self.semicolon() }?;
+        match site {
+            Site::Loop => _ = self.expect(Kind::Semicolon)?,
+            Site::File | Site::Block => self.semicolon()?,
+        }
         self.cursor.reduce("declaration", mark);
         Ok(())
     }
@@ -139,6 +142,10 @@ impl Parser<'_> {
             } else {
                 let open = self.advance();
                 let index = self.constant_expression("an index in an initialiser")?;
+                if self.at(Kind::Ellipsis) {
+                    let message = "a range in an initialiser is not supported";
+                    return Err(self.error(self.cursor.span(), message));
+                }
                 let span = open.to(self.expect(Kind::CloseBracket)?);
                 self.checker.designate_element(initialiser, index, span)?;
             }

@@ -218,7 +218,7 @@ impl Parser<'_> {
         let (start, span) = (self.position, self.cursor.span());
         let specifiers = self.specifiers()?;
         if self.position == start {
-            return Err(self.cursor.expected("the type of a parameter"));
+            return Err(self.expected("the type of a parameter"));
         }
         if specifiers.storage.is_some_and(|storage| storage != StorageClass::Register) {
             return Err(self.error(span, "a parameter cannot have a storage class"));

@@ -3,9 +3,10 @@
 use tercet_ir::{BinaryOperator, Name, Relation, Value};
 
 use super::Parser;
-use crate::c::check::{CType, Infix, Operand, Usage};
-use crate::c::headers::NO_WIDE_CHARACTERS;
+use crate::c::check::{CType, Gives, Infix, Operand, Usage};
+
 use crate::c::lexer::Kind;
+use crate::c::unsupported;
 use crate::parsing::{Mark, Parsed};
 use crate::tree::Connective;
 
@@ -92,7 +93,9 @@ impl Parser<'_> {
             let source = this.assignment()?;
             let span = this.cursor.reduce(RULE, mark);
             match operator {
-                Some(operator) => this.checker.update(operator, target, Some(source), false, span),
+                Some(operator) => {
+                    this.checker.update(operator, target, source, Gives::NewValue, span)
+                }
                 None => this.checker.assign(target, source, span),
             }
         })
@@ -151,7 +154,7 @@ impl Parser<'_> {
             Tilde => self.checker.complement(operand, span),
             Star => self.checker.dereference(operand, span),
             Ampersand => self.checker.address_of(operand, span),
-            _ => self.checker.update(step(operator), operand, None, false, span),
+            _ => self.checker.step(step(operator), operand, Gives::NewValue, span),
         }
     }
 
@@ -237,13 +240,8 @@ impl Parser<'_> {
                 }
                 kind @ (Kind::Increment | Kind::Decrement) => {
                     self.advance();
-                    self.checker.update(
-                        step(kind),
-                        operand,
-                        None,
-                        true,
-                        self.cursor.reduce(RULE, mark),
-                    )?
+                    let span = self.cursor.reduce(RULE, mark);
+                    self.checker.step(step(kind), operand, Gives::OldValue, span)?
                 }
                 _ => return Ok(operand),
             };
@@ -290,7 +288,7 @@ impl Parser<'_> {
                 self.expect(Kind::CloseParenthesis).map(|_| inner)
             }
             Kind::Generic => self.generic_selection(),
-            _ => Err(self.cursor.expected("an expression")),
+            _ => Err(self.expected("an expression")),
         }?;
         self.cursor.reduce(RULE, mark);
         Ok(operand)
@@ -298,16 +296,15 @@ impl Parser<'_> {
 
     fn named_value(&mut self, name: Name, usage: Usage) -> Parsed<Operand> {
         let span = self.advance();
-        if matches!(
-            &self.checker.tree.names[name],
-            "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__"
-        ) {
-            return Ok(self.checker.function_name(span));
-        }
-        if &self.checker.tree.names[name] == "L"
-            && matches!(self.kind(), Kind::String(_) | Kind::Character(_))
-        {
-            return Err(self.error(span, NO_WIDE_CHARACTERS));
+        let is_prefix = matches!(self.kind(), Kind::String(_) | Kind::Character(_));
+        match &self.checker.tree.names[name] {
+            "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => {
+                return Ok(self.checker.function_name(span));
+            }
+            "L" | "u" | "U" | "u8" if is_prefix => {
+                return Err(self.error(span, unsupported::WIDE_CHARACTERS));
+            }
+            _ => {}
         }
         let usage = match self.kind() {
             Kind::OpenParenthesis => Usage::Called,

@@ -50,9 +50,8 @@ impl Parser<'_> {
             loop {
                 let declarator = self.declarator(base, Naming::Required)?;
                 let Some(ty) = declarator.name.and_then(|name| types.get_mut(&name)) else {
-                    return Err(
-                        self.error(declarator.span, "this is not one of the function's parameters")
-                    );
+                    let message = "this is not one of the function's parameters";
+                    return Err(self.error(declarator.span, message));
                 };
                 *ty = self.checker.parameter_type(declarator.ty, declarator.span)?;
                 if !self.eat(Kind::Comma) {

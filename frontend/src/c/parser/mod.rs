@@ -8,6 +8,8 @@ mod declarator;
 mod expression;
 mod function;
 mod library;
+mod outline;
+mod record;
 mod recovery;
 mod specifier;
 mod statement;
@@ -15,10 +17,11 @@ mod statement;
 use std::iter::Copied;
 use std::slice;
 
-use tercet_ir::{Name, Span};
+use outline::Outline;
+use tercet_ir::{Name, Span, abbreviate};
 
 use super::check::Checker;
-use super::lexer::{Kind, Token};
+use super::lexer::{self, Kind, Token};
 use crate::parsing::{Cursor, Log, Parsed, Reported, TokenKind};
 use crate::source::Sources;
 
@@ -34,14 +37,16 @@ struct Parser<'a> {
 }
 
 pub fn parse(tokens: &[Token], sources: &Sources, checker: &mut Checker, log: &mut Log) {
-    checker.defined = library::defined_functions(tokens);
-    let main = checker.tree.names.intern("main");
-    checker.tree.is_fragment &= !checker.defined.contains(&main);
+    let Outline { functions, is_balanced } = outline::outline(tokens);
+    let has_main = functions.contains(&checker.tree.names.intern("main"));
+    checker.tree.is_fragment &= !has_main;
+    checker.defined = functions;
+    checker.knows_every_function = has_main && is_balanced;
     let mut parser = Parser::new(tokens, sources, checker, log);
     if parser.checker.tree.is_fragment {
         parser.fragment();
     } else if tokens.is_empty() {
-        parser.cursor.expected("a declaration");
+        parser.expected("a declaration");
     } else {
         parser.program();
     }
@@ -60,7 +65,7 @@ pub fn directive_condition(
     checker.is_in_directive = true;
     let value = aside(tokens, sources, checker, |parser| {
         let value = parser.constant_expression("the condition of `#if`")?;
-        if parser.at_end() { Ok(value) } else { Err(parser.cursor.expected("an operator")) }
+        if parser.at_end() { Ok(value) } else { Err(parser.expected("an operator")) }
     });
     checker.is_in_directive = false;
     Ok(value? != 0)
@@ -110,7 +115,7 @@ impl<'a> Parser<'a> {
         let mut statements = Vec::new();
         self.statements(&mut statements, true);
         if !self.at_end() {
-            self.cursor.expected("a statement");
+            self.expected("a statement");
         }
         let span = self.cursor.reduce("program", mark);
         let body = self.checker.block(statements, span);
@@ -143,13 +148,37 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, kind: Kind) -> Parsed<Span> {
-        let span = self.cursor.expect(kind)?;
-        self.position += 1;
-        Ok(span)
+        if self.at(kind) {
+            Ok(self.advance())
+        } else {
+            Err(self.expected(&format!("`{}`", kind.terminal())))
+        }
+    }
+
+    /// Reports that the current token is not `what`. One from a macro has the text of the
+    /// macro's use, so the message also says what it really is.
+    fn expected(&mut self, what: &str) -> Reported {
+        let mut error = self.cursor.expectation(what);
+        if let Some(name) = self.expanded_macro() {
+            let found = abbreviate(self.kind().spelling(&self.checker.tree.names));
+            let name = self.checker.quoted(name);
+            error = error.with_help(format!("the macro {name} puts `{found}` here"));
+        }
+        self.cursor.log.report(error)
+    }
+
+    /// The macro that the current token comes from, if it comes from one.
+    fn expanded_macro(&mut self) -> Option<Name> {
+        let names = &mut self.checker.tree.names;
+        let written = lexer::lex(self.cursor.text(self.cursor.span()), 0, names);
+        match written.first()?.token(names).kind {
+            kind @ Kind::Name(name) if kind != self.kind() && !self.cursor.at_end() => Some(name),
+            _ => None,
+        }
     }
 
     fn name(&mut self) -> Parsed<(Name, Span)> {
-        self.optional_name().ok_or_else(|| self.cursor.expected("a name"))
+        self.optional_name().ok_or_else(|| self.expected("a name"))
     }
 
     fn optional_name(&mut self) -> Option<(Name, Span)> {

@@ -8,14 +8,24 @@ impl Parser<'_> {
     /// The `;` after a statement or a declaration. If one is missing at a line's end, nothing
     /// else is lost.
     pub(super) fn semicolon(&mut self) -> Parsed<()> {
-        if self.eat(Kind::Semicolon) || (self.checker.tree.is_fragment && self.cursor.at_end()) {
-            return Ok(());
+        self.require_end()?;
+        if !self.eat(Kind::Semicolon) && !self.ends_fragment() {
+            self.cursor.log.error(self.cursor.previous().after(), "expected `;` after this");
         }
-        if !self.cursor.starts_line() && !self.at(Kind::CloseBrace) {
-            return Err(self.cursor.expected("`;`"));
-        }
-        self.cursor.log.error(self.cursor.previous().after(), "expected `;` after this");
         Ok(())
+    }
+
+    /// Requires that a `;` is next, or that one could just have been forgotten here.
+    pub(super) fn require_end(&mut self) -> Parsed<()> {
+        let is_end = matches!(self.kind(), Kind::Semicolon | Kind::CloseBrace)
+            || self.ends_fragment()
+            || self.cursor.starts_line();
+        if is_end { Ok(()) } else { Err(self.expected("`;`")) }
+    }
+
+    /// A fragment needs no last `;`.
+    pub(super) fn ends_fragment(&self) -> bool {
+        self.checker.tree.is_fragment && self.cursor.at_end()
     }
 
     /// How many `open` are not closed between the token at `start` and the current one.
@@ -46,6 +56,8 @@ impl Parser<'_> {
                 {
                     return;
                 }
+                // As after `#define N 10;`, one from a macro may be the very mistake.
+                Kind::Semicolon if self.cursor.text(self.cursor.span()) != ";" => {}
                 Kind::Semicolon if braces == 0 || !self.is_in_record(start) => {
                     self.advance();
                     return;
@@ -88,6 +100,10 @@ impl Parser<'_> {
             pairs.iter().map(|&(open, close)| self.unclosed(start, open, close)).sum();
         loop {
             match self.kind() {
+                Semicolon if self.unclosed(start, OpenBrace, CloseBrace) > 0 => {
+                    self.expected("`}`");
+                    return;
+                }
                 Semicolon | EndOfText => return,
                 Comma | CloseParenthesis | CloseBrace if depth == 0 => return,
                 OpenParenthesis | OpenBrace => depth += 1,

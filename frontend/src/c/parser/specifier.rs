@@ -1,12 +1,12 @@
 //! The start of a declaration: its storage class, qualifiers and base type.
 
-use tercet_ir::{Name, Span, Value};
+use tercet_ir::Name;
 
 use super::Parser;
 use super::declarator::Naming;
-use crate::c::check::{CType, Integer, Record, StorageClass, TagKind};
+use crate::c::check::{CType, Integer, StorageClass, Wanted};
 use crate::c::lexer::Kind;
-use crate::c::literal::NO_LONG_DOUBLE;
+use crate::c::unsupported;
 use crate::parsing::{Parsed, Reported};
 
 #[derive(Clone, Copy)]
@@ -83,10 +83,8 @@ impl Parser<'_> {
                 _ if kind.is_basic_type()
                     || matches!(kind, Kind::Struct | Kind::Union | Kind::Enum) =>
                 {
-                    return Err(self.error(
-                        span,
-                        "a declaration has only one type: is a `;` missing before this?",
-                    ));
+                    let message = "a declaration has only one type: is a `;` missing before this?";
+                    return Err(self.error(span, message));
                 }
                 Kind::Const => is_const = true,
                 Kind::Volatile | Kind::Restrict | Kind::Inline | Kind::NoReturn => {}
@@ -109,7 +107,7 @@ impl Parser<'_> {
 
     /// Reports the type, and excuses the names that it was to declare.
     fn unknown_type(&mut self, name: Name) -> Reported {
-        let reported = self.checker.unknown_name(name, self.cursor.span(), "is not a type");
+        let reported = self.checker.unknown_name(name, Wanted::Type, self.cursor.span());
         let rest = self.tokens[self.position + 1..].iter();
         for token in
             rest.take_while(|token| matches!(token.kind, Kind::Name(_) | Kind::Star | Kind::Comma))
@@ -125,7 +123,7 @@ impl Parser<'_> {
     pub(super) fn type_specifiers(&mut self) -> Parsed<CType> {
         let span = self.cursor.span();
         match self.specifiers()? {
-            Specifiers { is_implicit: true, .. } => Err(self.cursor.expected("a type")),
+            Specifiers { is_implicit: true, .. } => Err(self.expected("a type")),
             Specifiers { storage: Some(_), .. } => {
                 Err(self.error(span, "a storage class is not allowed here"))
             }
@@ -154,91 +152,6 @@ impl Parser<'_> {
         self.expect(Kind::CloseParenthesis)?;
         Ok(ty)
     }
-
-    /// `record : (STRUCT | UNION) [NAME] [{ members }]`, and
-    /// `enumeration : ENUM [NAME] [{ enumerators }]`
-    fn tagged_type(&mut self) -> Parsed<CType> {
-        let mark = self.cursor.mark();
-        let (kind, rule) = match self.kind() {
-            Kind::Struct => (TagKind::Struct, "record"),
-            Kind::Union => (TagKind::Union, "record"),
-            _ => (TagKind::Enum, "enumeration"),
-        };
-        let keyword = self.advance();
-        let tag = self.optional_name();
-        let (name, span) = (tag.map(|(name, _)| name), tag.map_or(keyword, |(_, span)| span));
-        let ty = match (self.eat(Kind::OpenBrace), name) {
-            (true, _) if kind == TagKind::Enum => self.enumerators(name, span)?,
-            (true, _) => self.members(kind, name, span)?,
-            (false, None) => return Err(self.cursor.expected("a tag or `{`")),
-            (false, Some(name)) => {
-                self.look_for_tag(name, span);
-                self.checker.tag(kind, name, self.at(Kind::Semicolon), span)?
-            }
-        };
-        self.cursor.reduce(rule, mark);
-        Ok(ty)
-    }
-
-    fn members(&mut self, kind: TagKind, tag: Option<Name>, span: Span) -> Parsed<CType> {
-        let record = self.checker.open_record(kind, tag, span)?;
-        while !self.at(Kind::CloseBrace) && !self.at_end() {
-            let start = self.position;
-            if !self.eat(Kind::Semicolon) && self.member(record).is_err() {
-                self.checker.excuse_members(record);
-                self.skip_statement(start);
-            }
-        }
-        self.expect(Kind::CloseBrace)?;
-        self.checker.close_record(record, span)
-    }
-
-    /// `member : specifiers [declarator {, declarator}] ;`
-    fn member(&mut self, record: Record) -> Parsed<()> {
-        let mark = self.cursor.mark();
-        let base = self.type_specifiers()?;
-        let mut has_more = !self.at(Kind::Semicolon);
-        if !has_more {
-            self.checker.add_member(record, None, base, self.cursor.span_from(mark))?;
-        }
-        while has_more {
-            let naming = if self.at(Kind::Colon) { Naming::Absent } else { Naming::Required };
-            let declarator = self.declarator(base, naming)?;
-            if self.at(Kind::Colon) {
-                return Err(self.error(self.cursor.span(), "bit-fields are not supported"));
-            }
-            self.checker.add_member(record, declarator.name, declarator.ty, declarator.span)?;
-            has_more = self.eat(Kind::Comma);
-        }
-        if self.at(Kind::CloseBrace) {
-            self.checker.warn(self.cursor.previous(), "there is no `;` after the last member");
-        } else {
-            self.semicolon()?;
-        }
-        self.cursor.reduce("member", mark);
-        Ok(())
-    }
-
-    /// `enumerator : NAME [= expr]`
-    fn enumerators(&mut self, tag: Option<Name>, span: Span) -> Parsed<CType> {
-        let (mut value, mut range): (Value, _) = (0, (0, 0));
-        loop {
-            let mark = self.cursor.mark();
-            let (name, span) = self.name()?;
-            if self.eat(Kind::Assign) {
-                value = self.constant_expression("the value of an enumerator")?;
-            }
-            self.cursor.reduce("enumerator", mark);
-            self.checker.add_enumerator(name, value, span)?;
-            range = (value.min(range.0), value.max(range.1));
-            value = value.wrapping_add(1);
-            if !self.eat(Kind::Comma) || self.at(Kind::CloseBrace) {
-                break;
-            }
-        }
-        self.expect(Kind::CloseBrace)?;
-        self.checker.close_enumeration(tag, range, span)
-    }
 }
 
 /// The type that keywords such as `unsigned long int` name, in any order.
@@ -252,7 +165,7 @@ fn basic_type(words: &[Kind]) -> Result<CType, &'static str> {
         ([Some(Bool), None, _], 0, 0) => return Ok(CType::BOOL),
         ([Some(Float), None, _], 0, 0) => return Ok(CType::FLOAT),
         ([Some(Double), None, _], 0, 0) => return Ok(CType::DOUBLE),
-        ([Some(Double), None, _], 1, 0) => return Err(NO_LONG_DOUBLE),
+        ([Some(Double), None, _], 1, 0) => return Err(unsupported::LONG_DOUBLE),
         ([Some(Char), None, _], 0, 0) => Integer::Char,
         ([Some(Char), None, _], 0, 1) => Integer::SignedChar,
         ([Some(Short), None | Some(Int), None] | [Some(Int), Some(Short), None], 0, ..=1) => {

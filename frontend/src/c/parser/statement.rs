@@ -60,7 +60,7 @@ impl Parser<'_> {
     fn bare_value(&mut self) -> Parsed<()> {
         let operand = self.expression()?;
         if !self.at_end() {
-            return Err(self.cursor.expected("an operator or `;`"));
+            return Err(self.expected("an operator or `;`"));
         }
         self.checker.tree.bare_value = Some(self.checker.effect(operand)?);
         Ok(())
@@ -129,10 +129,8 @@ impl Parser<'_> {
                 return Ok(StatementKind::Block(vec![self.statement()]));
             }
             _ if self.starts_declaration() => {
-                return Err(self.error(
-                    self.cursor.span(),
-                    "a declaration cannot be the body of a statement: it needs braces",
-                ));
+                let message = "a declaration cannot be the body of a statement: it needs braces";
+                return Err(self.error(self.cursor.span(), message));
             }
             _ => StatementKind::Expression(self.effect()?),
         };
@@ -205,7 +203,7 @@ impl Parser<'_> {
         self.advance();
         let body = self.loop_body();
         if !self.at(Kind::While) {
-            return Err(self.cursor.expected("`while`"));
+            return Err(self.expected("`while`"));
         }
         Ok(StatementKind::Repeat {
             body,
@@ -264,9 +262,10 @@ impl Parser<'_> {
             Kind::Continue => self.checker.continue_statement(span),
             Kind::Goto => self.name().map(|(name, span)| self.checker.goto(name, span)),
             _ => {
-                let is_bare =
-                    self.at(Kind::Semicolon) || (self.at_end() && self.checker.tree.is_fragment);
+                let is_bare = self.at(Kind::Semicolon) || self.ends_fragment();
                 let value = (!is_bare).then(|| self.expression()).transpose()?;
+                // If a mistake of syntax has cut the value short, its type means nothing.
+                self.require_end()?;
                 self.checker.return_statement(value, self.cursor.span_from(mark))
             }
         }

@@ -10,6 +10,9 @@ use crate::c::lexer::{Kind, Lexeme};
 use crate::c::parser;
 use crate::parsing::Parsed;
 
+/// How many characters of an `#error` or a `#warning` are shown.
+const LONGEST_MESSAGE: usize = 200;
+
 /// An `#if` whose `#endif` is still to come.
 pub struct Conditional {
     pub span: Span,
@@ -53,7 +56,7 @@ impl Preprocessor<'_> {
             }
             "include" => self.include(operands, span)?,
             word @ ("error" | "warning") => {
-                let text: String = self.text_of(operands).chars().take(200).collect();
+                let text: String = self.text_of(operands).chars().take(LONGEST_MESSAGE).collect();
                 let report = if word == "error" { Diagnostic::error } else { Diagnostic::warning };
                 self.checker.log.report(report(span, format!("#{word} {text}")));
             }
@@ -98,48 +101,49 @@ impl Preprocessor<'_> {
     }
 
     fn test(&mut self, word: &str, operands: &[Lexeme], span: Span) -> State {
-        let holds = match word.ends_with("def") {
-            true => self
-                .macro_name(operands, span)
-                .map(|name| self.macros.contains_key(&name) != word.ends_with("ndef")),
-            false => self.condition(operands, span),
+        let holds = if word.ends_with("def") {
+            let name = self.macro_name(operands, span);
+            name.map(|name| self.macros.contains_key(&name) != word.ends_with("ndef"))
+        } else {
+            self.condition(operands, span)
         };
         if holds == Ok(true) { State::Taking } else { State::Waiting }
     }
 
     /// Once `defined`, macros and all other names are replaced, what is left is plain C.
-    fn condition(&mut self, mut rest: &[Lexeme], span: Span) -> Parsed<bool> {
-        let [zero, one] = ["0", "1"].map(|text| Kind::Number(self.checker.tree.names.intern(text)));
-        let mut replaced = Vec::new();
-        while let [first, after @ ..] = rest {
-            let mut lexeme = *first;
-            rest = after;
-            if self.spelling(first) == "defined" {
-                let length = match rest {
-                    [open, _, close, ..]
-                        if (open.kind, close.kind)
-                            == (Kind::OpenParenthesis, Kind::CloseParenthesis) =>
-                    {
-                        3
-                    }
-                    _ => 1,
-                };
-                let name = self.macro_name(&rest[length / 2..], first.span)?;
-                lexeme.kind = if self.macros.contains_key(&name) { one } else { zero };
-                rest = &rest[length..];
-            }
-            replaced.push(lexeme);
-        }
+    fn condition(&mut self, operands: &[Lexeme], span: Span) -> Parsed<bool> {
+        let replaced = self.replace_defined(operands)?;
         let mut lexemes = self.expand_alone(&replaced, span)?;
         if lexemes.is_empty() {
             return self.error(span, "this directive needs a condition");
         }
         for lexeme in lexemes.iter_mut().filter(|lexeme| matches!(lexeme.kind, Kind::Name(_))) {
-            lexeme.kind = zero;
+            lexeme.kind = self.truth(false);
         }
         let names = &self.checker.tree.names;
         let tokens: Vec<_> = lexemes.iter().map(|lexeme| lexeme.token(names)).collect();
         parser::directive_condition(&tokens, self.sources, self.checker)
+    }
+
+    /// Puts 1 or 0 for each `defined NAME` and `defined(NAME)`.
+    fn replace_defined(&mut self, mut rest: &[Lexeme]) -> Parsed<Vec<Lexeme>> {
+        let mut replaced = Vec::new();
+        while let Some(&(mut lexeme)) = rest.split_off_first() {
+            if self.spelling(&lexeme) == "defined" {
+                let is_enclosed = matches!(rest, [open, _, close, ..]
+                    if open.kind == Kind::OpenParenthesis && close.kind == Kind::CloseParenthesis);
+                let (position, length) = if is_enclosed { (1, 3) } else { (0, 1) };
+                let name = self.macro_name(&rest[position..], lexeme.span)?;
+                lexeme.kind = self.truth(self.macros.contains_key(&name));
+                rest = &rest[length..];
+            }
+            replaced.push(lexeme);
+        }
+        Ok(replaced)
+    }
+
+    fn truth(&mut self, holds: bool) -> Kind {
+        Kind::Number(self.checker.tree.names.intern(if holds { "1" } else { "0" }))
     }
 
     fn macro_name(&mut self, operands: &[Lexeme], directive: Span) -> Parsed<Name> {
@@ -164,12 +168,10 @@ impl Preprocessor<'_> {
         {
             return self.error(end.span, "`##` needs a token on each side");
         }
+        let is_function_like = definition.parameters.is_some();
         for (index, lexeme) in rest.iter().enumerate() {
-            let is_followed = || rest.get(index + 1).and_then(|next| definition.parameter(next));
-            if lexeme.kind == Kind::Hash
-                && definition.parameters.is_some()
-                && is_followed().is_none()
-            {
+            let operand = || rest.get(index + 1).and_then(|next| definition.parameter(next));
+            if is_function_like && lexeme.kind == Kind::Hash && operand().is_none() {
                 return self.error(lexeme.span, "`#` must be followed by a parameter of the macro");
             }
         }
@@ -202,8 +204,8 @@ impl Preprocessor<'_> {
             definition.is_variadic = kinds.last() == Some(&Kind::Ellipsis);
             if name.is_none_or(|name| parameters.insert(name, parameters.len()).is_some()) {
                 let span = parameter.first().map_or(span, |first| first.span);
-                return self
-                    .error(span, "a macro's parameters must be different names, or a last `...`");
+                let message = "a macro's parameters must be different names, or a last `...`";
+                return self.error(span, message);
             }
         }
         Ok(&list[close + 1..])

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use tercet_ir::{Name, Span, abbreviate};
 
 use super::Preprocessor;
+use crate::c::check::wrong_count;
 use crate::c::lexer::{Kind, Lexeme};
 use crate::c::literal::quote;
 use crate::deep;
@@ -90,10 +91,8 @@ impl Preprocessor<'_> {
     /// Expands lexemes as if nothing came after them.
     pub(super) fn expand_alone(&mut self, lexemes: &[Lexeme], span: Span) -> Parsed<Vec<Lexeme>> {
         if self.argument_depth == MAXIMUM_ARGUMENT_DEPTH {
-            return self.give_up(
-                span,
-                format!("macros are nested more than {MAXIMUM_ARGUMENT_DEPTH} deep"),
-            );
+            let message = format!("macros are nested more than {MAXIMUM_ARGUMENT_DEPTH} deep");
+            return self.give_up(span, message);
         }
         self.spend(lexemes.len(), span)?;
         self.argument_depth += 1;
@@ -163,8 +162,8 @@ impl Preprocessor<'_> {
         let mut depth = 0;
         let close = loop {
             let Some(lexeme) = self.next_unexpanded() else {
-                return self
-                    .error(name.span, "the arguments of this macro are not closed with `)`");
+                let message = "the arguments of this macro are not closed with `)`";
+                return self.error(name.span, message);
             };
             match lexeme.kind {
                 Kind::CloseParenthesis if depth == 0 => break lexeme.span,
@@ -187,7 +186,7 @@ impl Preprocessor<'_> {
         let span = name.span.to(close);
         if arguments.len() != count {
             let callee = format!("the macro `{}`", abbreviate(self.spelling(name)));
-            let message = crate::c::check::wrong_count(&callee, count, arguments.len());
+            let message = wrong_count(&callee, count, arguments.len());
             return self.error(span, message);
         }
         Ok((arguments, span))
@@ -227,11 +226,14 @@ impl Preprocessor<'_> {
             if let Some(first) = out.get_mut(start) {
                 first.follows_space = lexeme.follows_space;
             }
-            if !std::mem::take(&mut is_pasted) || left == start {
+            let has_left_side = std::mem::take(&mut is_pasted) && left != start;
+            if !has_left_side {
                 left = start;
             } else if out[start - 1].kind == Kind::Comma && definition.is_variadic {
                 // GNU C's `, ## __VA_ARGS__` drops the comma when nothing follows it.
-                out.truncate(out.len() - usize::from(out.len() == start));
+                if out.len() == start {
+                    out.pop();
+                }
                 left = left.min(out.len());
             } else if start < out.len() {
                 let right = out.remove(start);
@@ -243,11 +245,11 @@ impl Preprocessor<'_> {
 
     fn paste(&mut self, left: &Lexeme, right: &Lexeme, span: Span) -> Parsed<Lexeme> {
         let text = [self.spelling(left), self.spelling(right)].concat();
-        match self.make(&text, span)?[..] {
-            [only] => Ok(Lexeme { follows_space: left.follows_space, ..only }),
-            _ => self
-                .error(span, format!("`##` makes `{}`, which is not one token", abbreviate(&text))),
-        }
+        let [only] = self.make(&text, span)?[..] else {
+            let message = format!("`##` makes `{}`, which is not one token", abbreviate(&text));
+            return self.error(span, message);
+        };
+        Ok(Lexeme { follows_space: left.follows_space, ..only })
     }
 
     /// The lexemes of a text that expansion has made.
@@ -260,8 +262,8 @@ impl Preprocessor<'_> {
         for attribute in attributes {
             let word = self.spelling(attribute).trim_matches('_');
             if MEANINGFUL_ATTRIBUTES.contains(&word) {
-                return self
-                    .error(attribute.span, format!("the attribute `{word}` is not supported"));
+                let message = format!("the attribute `{word}` is not supported");
+                return self.error(attribute.span, message);
             }
         }
         Ok(())

@@ -24,17 +24,17 @@ impl Preprocessor<'_> {
         };
         let between = |open, close| Some(text.strip_prefix(open)?.split_once(close)?.0.trim());
         if self.inputs.len() > MAXIMUM_DEPTH {
-            return self
-                .give_up(span, format!("includes are nested more than {MAXIMUM_DEPTH} deep"));
+            let message = format!("includes are nested more than {MAXIMUM_DEPTH} deep");
+            return self.give_up(span, message);
         }
         if let Some(name) = between('"', '"') {
             self.include_file(name).or_else(|problem| {
-                self.include_header(name, span, |name| {
+                self.include_header(name, |name| {
                     Diagnostic::error(span, format!("cannot include `{name}`: {problem}"))
                 })
             })
         } else if let Some(name) = between('<', '>') {
-            self.include_header(name, span, |name| no_such_header(name, span))
+            self.include_header(name, |name| no_such_header(name, span))
         } else {
             self.error(span, "expected `<header>` or `\"file\"` after `#include`")
         }?;
@@ -44,7 +44,7 @@ impl Preprocessor<'_> {
     /// Starts on text that holds only directives, and leaves no span behind.
     pub(super) fn enter_built_in(&mut self, text: &str) {
         let lexemes = self.lex(text, 0);
-        self.inputs.push(Input::new("".into(), Rc::new(lexemes)));
+        self.inputs.push(Input { is_built_in: true, ..Input::new("".into(), Rc::new(lexemes)) });
     }
 
     /// `#pragma once`: from now on the current file is as good as empty.
@@ -57,16 +57,17 @@ impl Preprocessor<'_> {
     fn include_header(
         &mut self,
         name: &str,
-        span: Span,
         complaint: impl FnOnce(&str) -> Diagnostic,
     ) -> Parsed<()> {
-        let Some(text) = headers::directives(name) else {
+        let Some((header, text)) = headers::find(name) else {
             return Err(self.checker.log.report(complaint(&abbreviate(name))));
         };
         // The headers that a fragment is given must not take the names of its variables.
-        self.checker.has_header |= self.sources.text(span).contains(name);
+        if self.inputs.last().is_some_and(|including| !including.is_built_in) {
+            self.checker.headers.insert(header);
+        }
         // Only `assert.h` means something new each time, as `NDEBUG` comes and goes.
-        let is_new = self.headers.insert(text) || name == "assert.h";
+        let is_new = self.headers.insert(header) || header == "assert.h";
         self.enter_built_in(if is_new { text } else { "" });
         Ok(())
     }
@@ -106,6 +107,8 @@ fn no_such_header(name: &str, span: Span) -> Diagnostic {
         None if name.starts_with("iostream") || name.contains("++") || !name.contains('.') => {
             error.with_help("it is a header of C++, and only C is supported")
         }
-        None => error.with_help("a file of your own goes between quotes: `#include \"file.h\"`"),
+        None => error.with_help(
+            "only the common headers are built in, and a file of your own goes between quotes",
+        ),
     }
 }

@@ -36,7 +36,7 @@ struct Preprocessor<'a> {
     inputs: Vec<Input>,
     /// The files read so far, by their paths from the main file's folder.
     included: FxHashMap<Rc<str>, Rc<Vec<Lexeme>>>,
-    /// The directives of the standard headers that were included.
+    /// The standard headers whose directives have run.
     headers: FxHashSet<&'static str>,
     macros: FxHashMap<Name, Rc<Macro>>,
     /// What expansion has left to be read before the rest of the file, in reverse.
@@ -51,11 +51,12 @@ struct Input {
     lexemes: Rc<Vec<Lexeme>>,
     next: usize,
     conditionals: Vec<Conditional>,
+    is_built_in: bool,
 }
 
 impl Input {
     fn new(path: Rc<str>, lexemes: Rc<Vec<Lexeme>>) -> Input {
-        Input { path, lexemes, next: 0, conditionals: Vec::new() }
+        Input { path, lexemes, next: 0, conditionals: Vec::new(), is_built_in: false }
     }
 
     fn is_skipping(&self) -> bool {
@@ -168,6 +169,7 @@ impl Preprocessor<'_> {
             [b'"', ..] => "this string is not closed with `\"` on its line".to_owned(),
             [b'\'', ..] => "this character constant is not closed with `'`".to_owned(),
             [b'\\'] => "a stray `\\` is not part of any token".to_owned(),
+            [b'`'] => "a stray backquote is not part of any token".to_owned(),
             _ => format!("a stray `{}` is not part of any token", abbreviate(text).escape_debug()),
         };
         let end = span.end.min(span.start + text.len() as u32);

@@ -24,6 +24,7 @@ pub(super) const ROUTINES: Table = table![
     test!("isprint", 0x4000, |byte| matches!(byte, b' '..=b'~')),
     test!("isgraph", 0x8000, u8::is_ascii_graphic),
     test!("isascii", 0x0001, u8::is_ascii),
+    routine!("toascii", Pure, |_, character: I32| -> I32 { character & 0x7f }),
     routine!("toupper", Pure, |_, character: I32| -> I32 {
         map(character, u8::to_ascii_uppercase)
     }),

@@ -4,7 +4,14 @@ use crate::Type;
 
 pub struct Format<'a> {
     rest: &'a [u8],
-    is_scan: bool,
+    direction: Direction,
+}
+
+/// Whether a format is one of `printf` or of `scanf`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Print,
+    Scan,
 }
 
 pub enum Piece<'a> {
@@ -38,13 +45,25 @@ pub struct Directive<'a> {
     pub(super) is_suppressed: bool,
     /// What stands between the brackets of `%[…]`.
     pub(super) set: &'a [u8],
-    /// Below zero for each `h`, and above for `l` and its like.
-    length: i8,
+    length: Length,
+}
+
+/// What the letters before a conversion say about its argument.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Length {
+    /// `hh`
+    Char,
+    /// `h`
+    Short,
+    #[default]
+    Plain,
+    /// `l`, `ll`, `z` and the others that mean 64 bits.
+    Long,
 }
 
 impl<'a> Format<'a> {
-    pub fn new(text: &'a [u8], is_scan: bool) -> Format<'a> {
-        Format { rest: text, is_scan }
+    pub fn new(text: &'a [u8], direction: Direction) -> Format<'a> {
+        Format { rest: text, direction }
     }
 
     #[inline]
@@ -64,22 +83,44 @@ impl<'a> Format<'a> {
         if self.eat(b'*') {
             return Count::Star;
         }
-        let mut count = None;
+        let mut count: Option<usize> = None;
         while let Some(digit) = self.take_if(|byte| byte.is_ascii_digit()) {
-            count = Some(
-                count.unwrap_or(0usize).saturating_mul(10).saturating_add((digit - b'0').into()),
-            );
+            let tens = count.unwrap_or(0).saturating_mul(10);
+            count = Some(tens.saturating_add((digit - b'0').into()));
         }
         count.map_or(Count::Absent, Count::Given)
     }
 
+    /// `% flags width [. precision] length conversion`, or `% [*] width length conversion`
     fn directive(&mut self) -> Directive<'a> {
         let (start, mut directive) = (self.rest, Directive::default());
         self.eat(b'%');
-        directive.is_suppressed = self.is_scan && self.eat(b'*');
-        let is_scan = self.is_scan;
-        while let Some(flag) = self
-            .take_if(|byte| !is_scan && matches!(byte, b'-' | b'0' | b'#' | b'+' | b' ' | b'\''))
+        match self.direction {
+            Direction::Print => self.flags(&mut directive),
+            Direction::Scan => directive.is_suppressed = self.eat(b'*'),
+        }
+        directive.width = self.count();
+        if self.direction == Direction::Print && self.eat(b'.') {
+            directive.precision = match self.count() {
+                Count::Absent => Count::Given(0),
+                written => written,
+            };
+        }
+        directive.length = self.length();
+        directive.conversion = self.take_if(|_| true).unwrap_or(0);
+        if self.direction == Direction::Scan && directive.conversion == b'[' {
+            match self.set() {
+                Some(set) => directive.set = set,
+                None => directive.conversion = 0,
+            }
+        }
+        directive.text = &start[..start.len() - self.rest.len()];
+        directive
+    }
+
+    fn flags(&mut self, directive: &mut Directive<'a>) {
+        while let Some(flag) =
+            self.take_if(|byte| matches!(byte, b'-' | b'0' | b'#' | b'+' | b' ' | b'\''))
         {
             match flag {
                 b'-' => directive.is_left = true,
@@ -90,32 +131,25 @@ impl<'a> Format<'a> {
                 _ => {}
             }
         }
-        directive.width = self.count();
-        if !is_scan && self.eat(b'.') {
-            directive.precision = Some(self.count())
-                .filter(|&count| count != Count::Absent)
-                .unwrap_or(Count::Given(0));
+    }
+
+    fn length(&mut self) -> Length {
+        match self.take_if(|byte| matches!(byte, b'h' | b'l' | b'L' | b'q' | b'j' | b'z' | b't')) {
+            None => Length::Plain,
+            Some(b'h') if self.eat(b'h') => Length::Char,
+            Some(b'h') => Length::Short,
+            Some(b'l') if self.eat(b'l') => Length::Long,
+            Some(_) => Length::Long,
         }
-        if let Some(length) =
-            self.take_if(|byte| matches!(byte, b'h' | b'l' | b'L' | b'q' | b'j' | b'z' | b't'))
-        {
-            let is_doubled = matches!(length, b'h' | b'l') && self.eat(length);
-            directive.length = if length == b'h' { -1 - i8::from(is_doubled) } else { 1 };
-        }
-        directive.conversion = self.take_if(|_| true).unwrap_or(0);
-        if is_scan && directive.conversion == b'[' {
-            // A `]` that comes first is a member.
-            let first = 1 + usize::from(self.rest.starts_with(b"^"));
-            match self.rest.iter().skip(first).position(|&byte| byte == b']') {
-                Some(end) => {
-                    (directive.set, self.rest) =
-                        (&self.rest[..first + end], &self.rest[first + end + 1..])
-                }
-                None => directive.conversion = 0,
-            }
-        }
-        directive.text = &start[..start.len() - self.rest.len()];
-        directive
+    }
+
+    /// The rest of a `%[…]`, if it is closed. A `]` that comes first is a member.
+    fn set(&mut self) -> Option<&'a [u8]> {
+        let first = 1 + usize::from(self.rest.starts_with(b"^"));
+        let end = first + self.rest.iter().skip(first).position(|&byte| byte == b']')?;
+        let set = &self.rest[..end];
+        self.rest = &self.rest[end + 1..];
+        Some(set)
     }
 }
 
@@ -149,10 +183,16 @@ impl Directive<'_> {
         [self.width, self.precision].iter().filter(|&&count| count == Count::Star).count()
     }
 
+    pub fn is_valid(&self) -> bool {
+        self.converts() || self.conversion == b'%'
+    }
+
     pub fn takes_argument(&self) -> bool {
-        let converts =
-            self.is_real() || b"diuoxXcspn".contains(&self.conversion) || !self.set.is_empty();
-        converts && !self.is_suppressed
+        self.converts() && !self.is_suppressed
+    }
+
+    fn converts(&self) -> bool {
+        self.is_real() || b"diuoxXcspn".contains(&self.conversion) || !self.set.is_empty()
     }
 
     pub fn is_real(&self) -> bool {
@@ -162,10 +202,10 @@ impl Directive<'_> {
     pub(super) fn integer_type(&self) -> Type {
         let [signed, unsigned] = match self.length {
             _ if self.conversion == b'p' => [Type::U64; 2],
-            ..=-2 => [Type::I8, Type::U8],
-            -1 => [Type::I16, Type::U16],
-            0 => [Type::I32, Type::U32],
-            1.. => [Type::I64, Type::U64],
+            Length::Char => [Type::I8, Type::U8],
+            Length::Short => [Type::I16, Type::U16],
+            Length::Plain => [Type::I32, Type::U32],
+            Length::Long => [Type::I64, Type::U64],
         };
         if matches!(self.conversion, b'd' | b'i') { signed } else { unsigned }
     }
@@ -175,7 +215,7 @@ impl Directive<'_> {
         match self.conversion {
             b'c' | b's' | b'[' => Type::I8,
             _ if !self.is_real() => self.integer_type(),
-            _ if self.length > 0 => Type::F64,
+            _ if self.length == Length::Long => Type::F64,
             _ => Type::F32,
         }
     }

@@ -49,7 +49,7 @@ mod stdlib;
 mod string;
 mod system;
 
-pub use format::{Directive, Format, Piece};
+pub use format::{Direction, Directive, Format, Piece};
 pub use number::parse_real;
 pub use print::NOT_A_STRING;
 pub use stdlib::{FREE, NEW_ARRAY};
@@ -109,6 +109,11 @@ fn write_string(memory: &mut Memory, address: Value, text: &[u8]) -> Result<(), 
     target[..text.len()].copy_from_slice(text);
     target[text.len()] = 0;
     Ok(())
+}
+
+/// What `printf` or `scanf` ends in when its format asks for more than it is given.
+fn missing_argument() -> Fault {
+    Fault::message("the format needs more arguments than it is given")
 }
 
 fn is_space(byte: u8) -> bool {

@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use super::format::{Count, Directive, Format, Piece};
+use super::format::{Count, Direction, Directive, Format, Piece};
 use super::stdio::{STANDARD_OUTPUT, write_to};
-use super::{prefix, write_string};
+use super::{missing_argument, prefix, string, write_string};
 use crate::library::Table;
 use crate::memory::FIRST_ADDRESS;
 use crate::{Fault, Machine, Memory, Routine, Value, to_real};
@@ -14,6 +14,12 @@ const LONGEST_TEXT: usize = 64 << 20;
 
 /// Every digit of a real beyond this many is zero.
 const MOST_DIGITS: usize = 1100;
+
+const DEFAULT_PRECISION: usize = 6;
+
+// How an `f64` is laid out.
+const FRACTION_BITS: i32 = 52;
+const EXPONENT_BIAS: i32 = 1023;
 
 pub(super) const ROUTINES: Table = table![
     routine!("printf", ReadsMemory, |machine, format: Address; ..values| -> I32 {
@@ -77,12 +83,8 @@ fn render(
 ) -> Result<(), Fault> {
     out.clear();
     let mut values = values.iter().copied();
-    let mut next = || {
-        values
-            .next()
-            .ok_or_else(|| Fault::message("the format needs more arguments than it is given"))
-    };
-    for piece in Format::new(super::string(memory, format)?, false) {
+    let mut next = || values.next().ok_or_else(missing_argument);
+    for piece in Format::new(string(memory, format)?, Direction::Print) {
         match piece {
             Piece::Text(&[only]) => out.push(only),
             Piece::Text(text) => out.extend_from_slice(text),
@@ -124,15 +126,17 @@ fn render(
 /// side. None unless it is of an everyday size, for which 128 bits are enough.
 fn scaled(real: f64, decimals: usize) -> Option<u64> {
     let (biased, fraction) = parts(real);
-    let shift = u32::try_from(1075 - biased).ok().filter(|shift| (1..128).contains(shift))?;
-    let product = u128::from(fraction | 1 << 52) * u128::from(10u64.checked_pow(decimals as u32)?);
+    let shift = u32::try_from(EXPONENT_BIAS + FRACTION_BITS - biased).ok();
+    let shift = shift.filter(|shift| (1..u128::BITS).contains(shift))?;
+    let product =
+        u128::from(fraction | 1 << FRACTION_BITS) * u128::from(10u64.checked_pow(decimals as u32)?);
     let is_odd = product >> shift & 1;
     ((product + (1 << (shift - 1)) - 1 + is_odd) >> shift).try_into().ok()
 }
 
 /// The biased exponent and the fraction of a real that is not negative.
 fn parts(real: f64) -> (i32, u64) {
-    ((real.to_bits() >> 52) as i32, real.to_bits() & ((1 << 52) - 1))
+    ((real.to_bits() >> FRACTION_BITS) as i32, real.to_bits() & ((1 << FRACTION_BITS) - 1))
 }
 
 /// One value being printed.
@@ -214,13 +218,10 @@ impl Field<'_> {
 
     /// Gives the place where its digits start, if it has any.
     fn real(&mut self, real: f64) -> Option<usize> {
-        self.out.extend_from_slice(if real.is_sign_negative() {
-            b"-"
-        } else {
-            self.directive.sign
-        });
+        let sign = if real.is_sign_negative() { b"-" } else { self.directive.sign };
+        self.out.extend_from_slice(sign);
         let (real, precision, mut digits) =
-            (real.abs(), self.precision.unwrap_or(6), self.out.len());
+            (real.abs(), self.precision.unwrap_or(DEFAULT_PRECISION), self.out.len());
         match self.directive.conversion.to_ascii_lowercase() {
             _ if real.is_nan() => self.out.extend(b"nan"),
             _ if real.is_infinite() => self.out.extend(b"inf"),
@@ -273,6 +274,7 @@ impl Field<'_> {
         }
     }
 
+    /// `%g`: the shorter of the two forms, without zeros at its end.
     fn general(&mut self, real: f64, decimals: usize) {
         let start = self.out.len();
         let exponent = self.mantissa(real, decimals);
@@ -293,11 +295,11 @@ impl Field<'_> {
     fn hexadecimal(&mut self, real: f64) {
         const FRACTION_DIGITS: usize = 13;
         let (biased, fraction) = parts(real);
-        let exponent = if real == 0.0 { 0 } else { biased.max(1) - 1023 };
+        let exponent = if real == 0.0 { 0 } else { biased.max(1) - EXPONENT_BIAS };
         let needed = FRACTION_DIGITS.saturating_sub(fraction.trailing_zeros() as usize / 4);
         let decimals = self.precision.unwrap_or(needed);
         let kept = decimals.min(FRACTION_DIGITS);
-        let exact = (fraction | u64::from(biased > 0) << 52) as f64;
+        let exact = (fraction | u64::from(biased > 0) << FRACTION_BITS) as f64;
         let rounded =
             (exact / 16f64.powi((FRACTION_DIGITS - kept) as i32)).round_ties_even() as u64;
         self.write(format_args!("0x{:x}", rounded >> (4 * kept)));

@@ -5,6 +5,12 @@ use crate::library::Table;
 
 const LONG_LAG: usize = 31;
 const SHORT_LAG: usize = 3;
+/// How many numbers are kept: a power of two, so that finding one needs no division.
+const KEPT: usize = LONG_LAG.next_power_of_two();
+/// Each of the first numbers is this times the one before, modulo `i32::MAX`.
+const SEED_MULTIPLIER: i64 = 16807;
+/// How many numbers are thrown away after seeding.
+const DISCARDED: usize = 10 * LONG_LAG;
 
 pub(super) const ROUTINES: Table = table![
     routine!("rand", External, |machine| -> I32 {
@@ -18,7 +24,7 @@ pub(super) const ROUTINES: Table = table![
 
 pub(super) struct Generator {
     /// The latest numbers, each at its position modulo the length.
-    recent: [u32; 32],
+    recent: [u32; KEPT],
     position: usize,
 }
 
@@ -26,22 +32,22 @@ impl Generator {
     fn new(seed: u32) -> Generator {
         let mut seeds = [seed.max(1); LONG_LAG];
         for index in 1..LONG_LAG {
-            seeds[index] =
-                (16807 * i64::from(seeds[index - 1] as i32)).rem_euclid(i32::MAX.into()) as u32;
+            let product = SEED_MULTIPLIER * i64::from(seeds[index - 1] as i32);
+            seeds[index] = product.rem_euclid(i32::MAX.into()) as u32;
         }
-        let mut generator = Generator { recent: [0; 32], position: LONG_LAG + SHORT_LAG };
+        let mut generator = Generator { recent: [0; KEPT], position: LONG_LAG + SHORT_LAG };
         for position in 0..generator.position {
-            generator.recent[position % 32] = seeds[position % LONG_LAG];
+            generator.recent[position % KEPT] = seeds[position % LONG_LAG];
         }
-        (0..10 * LONG_LAG).for_each(|_| _ = generator.next());
+        (0..DISCARDED).for_each(|_| _ = generator.next());
         generator
     }
 
     #[inline]
     fn next(&mut self) -> Value {
-        let before = |lag| self.recent[self.position.wrapping_sub(lag) % 32];
+        let before = |lag| self.recent[self.position.wrapping_sub(lag) % KEPT];
         let sum = before(LONG_LAG).wrapping_add(before(SHORT_LAG));
-        self.recent[self.position % 32] = sum;
+        self.recent[self.position % KEPT] = sum;
         self.position = self.position.wrapping_add(1);
         (sum >> 1).into()
     }

@@ -1,15 +1,18 @@
 //! `scanf` and its kin.
 
-use super::format::{Count, Directive, Format, Piece};
+use super::format::{Count, Direction, Directive, Format, Piece};
 use super::number::{Reader, Source};
 use super::stdio::{Input, STANDARD_INPUT};
-use super::{EOF, is_space, string};
+use super::{EOF, is_space, missing_argument, string};
 use crate::library::Table;
 use crate::memory::FIRST_ADDRESS;
 use crate::{Fault, Machine, Memory, Type, Value, from_real};
 
 pub(super) const ROUTINES: Table = table![
     routine!("scanf", WritesMemory, |machine, format: Address; ..targets| -> I32 {
+        scan_stream(machine, STANDARD_INPUT, format, targets)?
+    }),
+    routine!("cscanf", WritesMemory, |machine, format: Address; ..targets| -> I32 {
         scan_stream(machine, STANDARD_INPUT, format, targets)?
     }),
     routine!("fscanf", WritesMemory, |machine, stream: Address, format: Address; ..targets| -> I32 {
@@ -30,6 +33,7 @@ fn scan_stream(
 ) -> Result<Value, Fault> {
     let state = &mut machine.library.c;
     let mut input = Input::new(stream, &mut machine.console, &mut state.input)?;
+    // Most calls read just one integer.
     if let ([b'%', b'd', 0, ..], [first, ..]) = (machine.memory.bytes_from(format)?, targets)
         && let Some(value) = input.plain_integer()
     {
@@ -71,7 +75,7 @@ fn scan(
     let mut scanner =
         Scanner { reader: Reader::new(source), memory, text, is_counted: format.contains(&b'n') };
     let (mut targets, mut stored) = (targets.iter(), 0);
-    let outcome = Format::new(format, true).try_for_each(|piece| match piece {
+    let outcome = Format::new(format, Direction::Scan).try_for_each(|piece| match piece {
         Piece::Text(text) => scanner.literal(text),
         Piece::Directive(Directive { conversion: b'%', .. }) => scanner.literal(b" %"),
         Piece::Directive(directive) => {
@@ -91,7 +95,7 @@ fn scan(
 #[inline]
 fn target(argument: Option<&Value>) -> Result<Value, Fault> {
     match argument {
-        None => Err(Fault::message("the format needs more arguments than it is given")),
+        None => Err(missing_argument()),
         Some(&address) if (address as u64) < FIRST_ADDRESS => {
             Err(Fault::message("`scanf` is given a null pointer or a number: is an `&` missing?"))
         }

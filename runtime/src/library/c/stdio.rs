@@ -14,6 +14,7 @@ const STANDARD_ERROR: Value = 3;
 /// How many characters `ungetc` may put back.
 const MOST_RETURNED: usize = 1 << 20;
 
+#[rustfmt::skip]
 pub(super) const ROUTINES: Table = table![
     routine!("getchar", External, |machine| -> I32 { get(machine, STANDARD_INPUT)? }),
     routine!("getc", External, |machine, stream: Address| -> I32 { get(machine, stream)? }),
@@ -55,25 +56,17 @@ pub(super) const ROUTINES: Table = table![
         let (length, has_end) = read_line(machine, STANDARD_INPUT, target, Value::MAX)?;
         end_line(machine, target, length - Value::from(has_end), length > 0)?
     }),
-    routine!("fgets", WritesMemory, |machine,
-                                     target: Address,
-                                     size: I32,
-                                     stream: Address|
-     -> Address {
+    routine!("fgets", WritesMemory,
+        |machine, target: Address, size: I32, stream: Address| -> Address {
         let (length, _) = read_line(machine, stream, target, size - 1)?;
         end_line(machine, target, length, length > 0 || size == 1)?
     }),
-    routine!("getline", WritesMemory, |machine,
-                                       line: Address,
-                                       size: Address,
-                                       stream: Address|
-     -> I64 { get_line(machine, line, size, stream)? }),
-    routine!("fread", WritesMemory, |machine,
-                                     target: Address,
-                                     size: U64,
-                                     count: U64,
-                                     stream: Address|
-     -> U64 {
+    routine!("getline", WritesMemory,
+        |machine, line: Address, size: Address, stream: Address| -> I64 {
+        get_line(machine, line, size, stream)?
+    }),
+    routine!("fread", WritesMemory,
+        |machine, target: Address, size: U64, count: U64, stream: Address| -> U64 {
         let mut input = Input::new(stream, &mut machine.console, &mut machine.library.c.input)?;
         let mut length: Value = 0;
         while (length as u64) < (size as u64).saturating_mul(count as u64)
@@ -84,12 +77,8 @@ pub(super) const ROUTINES: Table = table![
         }
         length.checked_div(size).unwrap_or(0)
     }),
-    routine!("fwrite", ReadsMemory, |machine,
-                                     source: Address,
-                                     size: U64,
-                                     count: U64,
-                                     stream: Address|
-     -> U64 {
+    routine!("fwrite", ReadsMemory,
+        |machine, source: Address, size: U64, count: U64, stream: Address| -> U64 {
         let length = (size as u64).saturating_mul(count as u64);
         if length == 0 {
             return Ok(0);
@@ -104,18 +93,22 @@ pub(super) const ROUTINES: Table = table![
         }
         0
     }),
+    // Turbo C's programs call this to drop what `scanf` has left of its line.
+    routine!("flushall", External, |machine| -> I32 { finish_line(machine).map(|()| 0)? }),
+    routine!("clearerr", External, |machine, stream: Address| -> Void {
+        machine.library.c.input.has_ended &= stream != STANDARD_INPUT;
+        0
+    }),
     routine!("feof", External, |machine, stream: Address| -> I32 {
         (stream == STANDARD_INPUT && machine.library.c.input.has_ended).into()
     }),
     routine!("ferror", External, |_, _stream: Address| -> I32 { 0 }),
     routine!("fclose", External, |_, _stream: Address| -> I32 { 0 }),
     routine!("setbuf", External, |_, _stream: Address, _buffer: Address| -> Void { 0 }),
-    routine!("setvbuf", External, |_,
-                                   _stream: Address,
-                                   _buffer: Address,
-                                   _mode: I32,
-                                   _size: U64|
-     -> I32 { 0 }),
+    routine!("setvbuf", External,
+        |_, _stream: Address, _buffer: Address, _mode: I32, _size: U64| -> I32 {
+        0
+    }),
 ];
 
 #[derive(Default)]
@@ -125,7 +118,7 @@ pub(super) struct InputState {
     /// Whether a read has met the end.
     has_ended: bool,
     /// Whether part of a line has been read, but not its end.
-    pub is_inside_line: bool,
+    is_inside_line: bool,
 }
 
 /// The standard input.
@@ -205,6 +198,17 @@ pub(super) fn put(
     write_to(&mut machine.console, stream, &[character as u8]).map(|_| Type::U8.wrap(character))
 }
 
+/// Reads up to the end of a line of the standard input.
+pub(super) fn skip_line(machine: &mut Machine<'_>) -> Result<(), Fault> {
+    while ![EOF, b'\n'.into()].contains(&get(machine, STANDARD_INPUT)?) {}
+    Ok(())
+}
+
+/// The same, but only if part of that line has been read.
+pub(super) fn finish_line(machine: &mut Machine<'_>) -> Result<(), Fault> {
+    if machine.library.c.input.is_inside_line { skip_line(machine) } else { Ok(()) }
+}
+
 /// Gives the number of bytes.
 #[inline]
 pub(super) fn write_to(
@@ -239,6 +243,7 @@ fn read_line(
     Ok((length, has_end))
 }
 
+/// Ends the line at `target` and gives it, or gives null if nothing `is_read`.
 fn end_line(
     machine: &mut Machine<'_>,
     target: Value,
@@ -274,11 +279,8 @@ fn get_line(
             read_line(machine, stream, buffer.wrapping_add(length), room - length - 1)?;
         length += count;
         if has_end || count == 0 {
-            return Ok(if end_line(machine, buffer, length, length > 0)? == NULL {
-                EOF
-            } else {
-                length
-            });
+            end_line(machine, buffer, length, length > 0)?;
+            return Ok(if length > 0 { length } else { EOF });
         }
     }
 }

@@ -7,6 +7,7 @@ use crate::{Fault, Machine, Memory, Type, Value};
 
 const UNLIMITED: Value = Value::MAX;
 
+#[rustfmt::skip]
 pub(super) const ROUTINES: Table = table![
     routine!("strlen", ReadsMemory, |machine, text: Address| -> U64 {
         length(&machine.memory, text, UNLIMITED)?
@@ -17,11 +18,8 @@ pub(super) const ROUTINES: Table = table![
     routine!("strcpy", WritesMemory, |machine, to: Address, from: Address| -> Address {
         copy_string(&mut machine.memory, to, from, UNLIMITED).map(|()| to)?
     }),
-    routine!("strncpy", WritesMemory, |machine,
-                                       to: Address,
-                                       from: Address,
-                                       size: U64|
-     -> Address {
+    routine!("strncpy", WritesMemory,
+        |machine, to: Address, from: Address, size: U64| -> Address {
         let memory = &mut machine.memory;
         let length = length(memory, from, size)?;
         copy(memory, to, from, length)?;
@@ -30,11 +28,8 @@ pub(super) const ROUTINES: Table = table![
     routine!("strcat", WritesMemory, |machine, to: Address, from: Address| -> Address {
         append(&mut machine.memory, to, from, UNLIMITED)?
     }),
-    routine!("strncat", WritesMemory, |machine,
-                                       to: Address,
-                                       from: Address,
-                                       limit: U64|
-     -> Address {
+    routine!("strncat", WritesMemory,
+        |machine, to: Address, from: Address, limit: U64| -> Address {
         append(&mut machine.memory, to, from, limit)?
     }),
     routine!("strdup", WritesMemory, |machine, text: Address| -> Address {
@@ -61,11 +56,8 @@ pub(super) const ROUTINES: Table = table![
     routine!("strcmpi", ReadsMemory, |machine, left: Address, right: Address| -> I32 {
         compare_letters(machine, left, right, UNLIMITED)?
     }),
-    routine!("strncasecmp", ReadsMemory, |machine,
-                                          left: Address,
-                                          right: Address,
-                                          limit: U64|
-     -> I32 {
+    routine!("strncasecmp", ReadsMemory,
+        |machine, left: Address, right: Address, limit: U64| -> I32 {
         compare_letters(machine, left, right, limit)?
     }),
     routine!("strchr", ReadsMemory, |machine, text: Address, wanted: I32| -> Address {
@@ -75,14 +67,8 @@ pub(super) const ROUTINES: Table = table![
     }),
     routine!("strrchr", ReadsMemory, |machine, text: Address, wanted: I32| -> Address {
         let bytes = string(&machine.memory, text)?;
-        pointer(
-            text,
-            if wanted as u8 == 0 {
-                Some(bytes.len())
-            } else {
-                bytes.iter().rposition(|&byte| byte == wanted as u8)
-            },
-        )
+        let found = bytes.iter().rposition(|&byte| byte == wanted as u8);
+        pointer(text, if wanted as u8 == 0 { Some(bytes.len()) } else { found })
     }),
     routine!("strstr", ReadsMemory, |machine, text: Address, part: Address| -> Address {
         let (bytes, part) = (machine.memory.bytes_from(text)?, string(&machine.memory, part)?);
@@ -104,11 +90,8 @@ pub(super) const ROUTINES: Table = table![
         let next = &mut machine.library.c.token;
         token(&mut machine.memory, text, separators, next)?
     }),
-    routine!("strtok_r", WritesMemory, |machine,
-                                        text: Address,
-                                        separators: Address,
-                                        saved: Address|
-     -> Address {
+    routine!("strtok_r", WritesMemory,
+        |machine, text: Address, separators: Address, saved: Address| -> Address {
         let mut next = machine.memory.load(Type::Address, saved)?;
         let token = token(&mut machine.memory, text, separators, &mut next)?;
         machine.memory.store(Type::Address, saved, next).map(|()| token)?
@@ -116,11 +99,8 @@ pub(super) const ROUTINES: Table = table![
     routine!("memcpy", WritesMemory, |machine, to: Address, from: Address, size: U64| -> Address {
         copy(&mut machine.memory, to, from, size)?
     }),
-    routine!("memmove", WritesMemory, |machine,
-                                       to: Address,
-                                       from: Address,
-                                       size: U64|
-     -> Address {
+    routine!("memmove", WritesMemory,
+        |machine, to: Address, from: Address, size: U64| -> Address {
         copy(&mut machine.memory, to, from, size)?
     }),
     routine!("memset", WritesMemory, |machine, to: Address, byte: I32, size: U64| -> Address {
@@ -130,10 +110,8 @@ pub(super) const ROUTINES: Table = table![
         fill(&mut machine.memory, to, 0, size).map(|_| 0)?
     }),
     routine!("memchr", ReadsMemory, |machine, start: Address, wanted: I32, size: U64| -> Address {
-        pointer(
-            start,
-            block(&machine.memory, start, size)?.iter().position(|&byte| byte == wanted as u8),
-        )
+        let bytes = block(&machine.memory, start, size)?;
+        pointer(start, bytes.iter().position(|&byte| byte == wanted as u8))
     }),
     routine!("memcmp", ReadsMemory, |machine, left: Address, right: Address, size: U64| -> I32 {
         let mut pairs =
@@ -153,6 +131,7 @@ pub(super) const ROUTINES: Table = table![
     }),
 ];
 
+/// The address of what was found at `offset`, or null.
 fn pointer(start: Value, offset: Option<usize>) -> Value {
     offset.map_or(NULL, |offset| start + offset as Value)
 }

@@ -6,8 +6,8 @@
 
 use std::time::{Instant, SystemTime, UNIX_EPOCH};
 
-use super::stdio::{STANDARD_INPUT, STANDARD_OUTPUT, get, put};
-use super::{EOF, NULL, string};
+use super::stdio::{STANDARD_INPUT, STANDARD_OUTPUT, finish_line, get, put, skip_line};
+use super::{NULL, prefix, string};
 use crate::library::Table;
 use crate::library::basic::{READ, WRITE};
 use crate::library::pascal::crt;
@@ -15,6 +15,10 @@ use crate::{Fault, Machine, Stop, Type, Value, from_real};
 
 /// The status that a shell gives for a command that it does not have.
 const NOT_FOUND: Value = 127 << 8;
+
+// How much of a failed assertion, and of the name of a command, a message shows.
+const LONGEST_CONDITION: Value = 200;
+const LONGEST_COMMAND: usize = 40;
 
 pub(super) const ROUTINES: Table = table![
     routine!("time", WritesMemory, |machine, target: Address| -> I64 {
@@ -37,7 +41,8 @@ pub(super) const ROUTINES: Table = table![
     routine!("delay", External, |machine, time: U32| -> Void { wait(machine, time)? }),
     routine!("abort", External, |_| -> Void { Err(Fault::message("the program called `abort`"))? }),
     routine!("__assert_fail", ReadsMemory, |machine, condition: Address| -> Void {
-        let condition = String::from_utf8_lossy(super::prefix(&machine.memory, condition, 200)?);
+        let condition =
+            String::from_utf8_lossy(prefix(&machine.memory, condition, LONGEST_CONDITION)?);
         Err(Fault::message(format!("the assertion `{condition}` failed")))?
     }),
     routine!("system", ReadsMemory, |machine, command: Address| -> I32 {
@@ -85,7 +90,7 @@ fn system(machine: &mut Machine<'_>, command: Value) -> Result<Value, Stop> {
     let word: String = command
         .iter()
         .take_while(|byte| byte.is_ascii_alphabetic())
-        .take(40)
+        .take(LONGEST_COMMAND)
         .map(|byte| char::from(byte.to_ascii_lowercase()))
         .collect();
     match word.as_str() {
@@ -93,16 +98,14 @@ fn system(machine: &mut Machine<'_>, command: Value) -> Result<Value, Stop> {
         "pause" if machine.console.is_terminal() => {
             machine.console.write(b"Press Enter to continue . . . ")?;
             // The rest of a line that `scanf` began is not the answer.
-            for _ in 0..=u8::from(machine.library.c.input.is_inside_line) {
-                while ![EOF, b'\n'.into()].contains(&get(machine, STANDARD_INPUT)?) {}
-            }
+            finish_line(machine)?;
+            skip_line(machine)?;
             Ok(0)
         }
         "pause" | "color" | "title" | "chcp" | "mode" | "" => Ok(0),
         _ => {
-            machine.console.write_error(
-                format!("system: `{word}` is not run: a program has no shell\n").as_bytes(),
-            )?;
+            let note = format!("system: `{word}` is not run: a program has no shell\n");
+            machine.console.write_error(note.as_bytes())?;
             Ok(NOT_FOUND)
         }
     }
