@@ -39,6 +39,14 @@ int main(void) {
     for (int i = 0; i < 5; i++) printf(" %s", entries[i].name);
     printf("\n%d %d %ld %d\n", *found, abs(-first), labs(-5L), div(17, 5).rem);
     free(numbers), free(NULL);
+    for (size_t alignment = 8; alignment <= 8192; alignment *= 4)
+        for (size_t size = 16; size <= 80; size += 16) {
+            char *block = aligned_alloc(alignment, size);
+            assert(block && (size_t)block % alignment == 0);
+            if (size == 48) free(block);
+        }
+    clearerr(stdin);
+    printf("%d\n", toascii(200));
     assert(time(NULL) > 0 && clock() >= 0);
     finish(4);
 }

@@ -5,11 +5,11 @@ use super::{NULL, write_string};
 use crate::library::Table;
 use crate::{Fault, Machine, Routine, Type, Value, from_real};
 
-/// What the heap aligns every block to.
-const ALIGNMENT: u64 = 16;
-const LARGEST_ALIGNMENT: u64 = 4096;
+/// A request for less than this gets [`LEAST_BLOCK`] bytes.
+const TINY: u64 = 16;
 const LEAST_BLOCK: u64 = 24;
 
+#[rustfmt::skip]
 pub(super) const ROUTINES: Table = table![
     routine!("malloc", WritesMemory, |machine, size: U64| -> Address {
         allocate(machine, size as u64)
@@ -21,7 +21,11 @@ pub(super) const ROUTINES: Table = table![
         reallocate(machine, block, size as u64)?
     }),
     routine!("aligned_alloc", WritesMemory, |machine, alignment: U64, size: U64| -> Address {
-        allocate_aligned(machine, alignment, size as u64)
+        if !(alignment as u64).is_power_of_two() {
+            return Ok(NULL);
+        }
+        let Machine { heap, memory, .. } = machine;
+        heap.allocate_aligned(memory, size as u64, alignment as u64).unwrap_or(NULL)
     }),
     routine!("abs", Pure, |_, number: I32| -> I32 { Type::I32.wrap(number.abs()) }),
     routine!("labs", Pure, |_, number: I64| -> I64 { number.wrapping_abs() }),
@@ -64,11 +68,8 @@ pub(super) const ROUTINES: Table = table![
     routine!("strtof", WritesMemory, |machine, text: Address, end: Address| -> F32 {
         to_real(machine, text, end, Type::F32)?
     }),
-    routine!("itoa", WritesMemory, |machine,
-                                    number: I32,
-                                    target: Address,
-                                    radix: I32|
-     -> Address {
+    routine!("itoa", WritesMemory,
+        |machine, number: I32, target: Address, radix: I32| -> Address {
         write_string(&mut machine.memory, target, &digits(number as i32, radix as u32))
             .map(|()| target)?
     }),
@@ -90,25 +91,8 @@ pub static NEW_ARRAY: Routine =
 /// A tiny block gets the room that glibc's least one has. Many a student's list works only
 /// because of that, with nodes from `malloc(sizeof(struct node *))`.
 pub(super) fn allocate(machine: &mut Machine<'_>, size: u64) -> Value {
-    let size = if size < ALIGNMENT { LEAST_BLOCK } else { size };
+    let size = if size < TINY { LEAST_BLOCK } else { size };
     machine.heap.allocate(&mut machine.memory, size).unwrap_or(NULL)
-}
-
-/// Takes blocks until one happens to be aligned. A small one after each miss shifts the next.
-fn allocate_aligned(machine: &mut Machine<'_>, alignment: Value, size: u64) -> Value {
-    if !(alignment as u64).is_power_of_two() || alignment as u64 > LARGEST_ALIGNMENT {
-        return NULL;
-    }
-    let mut misses = Vec::new();
-    let block = loop {
-        let block = allocate(machine, size);
-        if block % alignment == 0 {
-            break block;
-        }
-        misses.extend([block, allocate(machine, ALIGNMENT)]);
-    };
-    misses.into_iter().for_each(|miss| _ = free(machine, miss));
-    block
 }
 
 fn free(machine: &mut Machine<'_>, block: Value) -> Result<(), Fault> {
