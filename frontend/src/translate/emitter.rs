@@ -165,9 +165,7 @@ impl Emitter {
     /// Whether `variable` is the one that stands for `symbol`.
     pub fn stands_for(&self, tree: &Tree, variable: Variable, symbol: Symbol) -> bool {
         match tree[symbol].storage {
-            Storage::Static(global) => {
-                self.function.variables[variable].home == Home::Global(global)
-            }
+            Storage::Static(global) => self.function.global_of(variable) == Some(global),
             _ => self.locals.get(&symbol) == Some(&variable),
         }
     }

@@ -44,10 +44,9 @@ impl Translator<'_> {
 
     fn may_change(&self, expression: Expression, variable: Variable) -> bool {
         let own = self.code.function.variables[variable];
+        let global = self.code.function.global_of(variable);
         // Every call leaves the display as it found it.
-        if own.is_temporary
-            || matches!(own.home, Home::Global(global) if self.tree.is_display_entry(global))
-        {
+        if own.is_temporary || global.is_some_and(|global| self.tree.is_display_entry(global)) {
             return false;
         }
         let is_in_memory = own.home != Home::Register;

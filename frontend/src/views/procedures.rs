@@ -13,13 +13,16 @@ use crate::pcode::{Cell, CellName, Dialect, Label, Procedure, generate};
 use crate::tree::Tree;
 
 /// Has each procedure written, with its name if there are several to tell apart.
-pub fn for_each_procedure(
+pub fn for_each_procedure<Write>(
     tree: &Tree,
     dialect: Dialect,
     style: &Style,
     view: &mut View<'_>,
-    mut write: impl FnMut(&mut View<'_>, &Procedure<'_>, Option<&str>, &mut Namer<'_>) -> io::Result<()>,
-) -> io::Result<()> {
+    mut write: Write,
+) -> io::Result<()>
+where
+    Write: FnMut(&mut View<'_>, &Procedure<'_>, Option<&str>, &mut Namer<'_>) -> io::Result<()>,
+{
     let functions = tree.written_functions();
     let mut namer = Namer {
         tree,
