@@ -126,23 +126,7 @@ impl<'a, Kind: TokenKind, Tokens: Iterator<Item = Token<Kind>>> Cursor<'a, Kind,
         found
     }
 
-    #[inline]
-    pub fn expect(&mut self, kind: Kind) -> Parsed<Span> {
-        if self.eat(kind) {
-            Ok(self.previous)
-        } else {
-            Err(self.expected(&format!("`{}`", kind.terminal())))
-        }
-    }
-
-    /// Reports that the current token is not `what`, as in "an expression".
-    #[cold]
-    pub fn expected(&mut self, what: &str) -> Reported {
-        let diagnostic = self.expectation(what);
-        self.log.report(diagnostic)
-    }
-
-    /// The message of [`expected`](Self::expected), for a parser that has more to add.
+    /// The error that the current token is not `what`, as in "an expression".
     pub fn expectation(&self, what: &str) -> Diagnostic {
         let found = match self.at_end() {
             true => "the end of the text".to_owned(),
