@@ -145,7 +145,7 @@ impl<'a> Lowering<'a> {
         for index in self.shape.quads(self.unit.kind) {
             self.set_quad(Some(index));
             let instruction = &self.function.code[index].instruction;
-            if self.is_open || matches!(instruction, Instruction::Label(_)) {
+            if self.is_open || instruction.is_label() {
                 self.instruction(instruction);
             }
             self.seal_loops_closed_by(index);

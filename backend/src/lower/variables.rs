@@ -31,8 +31,7 @@ impl Lowering<'_> {
         let is_leaf = !code[quads.clone()].iter().any(|quad| calls_function(&quad.instruction));
         for index in quads {
             let is_in_loop = self.shape.is_in_loop(index);
-            code[index].instruction.for_each_operand(|operand| {
-                let Some(variable) = operand.variable() else { return };
+            code[index].instruction.for_each_read(|variable| {
                 if !self.is_private(variable, is_leaf) {
                     return;
                 }

@@ -5,7 +5,7 @@ mod shape;
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tercet_ir::analysis::CallGraph;
-use tercet_ir::{FunctionId, Global, Home, Image, Operand, Program, Relocation, Signature};
+use tercet_ir::{FunctionId, Global, Image, Operand, Program, Relocation, Signature};
 use tercet_runtime::Routine;
 
 pub use shape::Shape;
@@ -98,8 +98,8 @@ impl<'a> Plan<'a> {
                 plan.signatures.entry(function.signature()).or_insert(number);
             }
         }
-        for (_, relocation) in program.globals.values().flat_map(|global| &global.relocations) {
-            if let Relocation::Global { global, .. } = *relocation {
+        for relocation in program.relocations() {
+            if let Relocation::Global { global, .. } = relocation {
                 plan.addressed.insert(global);
             }
         }
@@ -161,15 +161,14 @@ impl<'a> Plan<'a> {
     fn survey_globals(&mut self, id: FunctionId) {
         let function = &self.program.functions[id];
         let is_main = id == self.program.entry && !self.calls.hot.contains(id);
-        for data in function.variables.values().filter(|_| !is_main) {
-            if let Home::Global(global) = data.home {
-                self.shared.insert(global);
-            }
+        if !is_main {
+            let variables = function.variables.keys();
+            self.shared.extend(variables.filter_map(|variable| function.global_of(variable)));
         }
         for quad in &function.code {
             quad.instruction.for_each_operand(|operand| {
                 if let Operand::Address(variable) = operand
-                    && let Home::Global(global) = function.variables[variable].home
+                    && let Some(global) = function.global_of(variable)
                 {
                     self.addressed.insert(global);
                 }

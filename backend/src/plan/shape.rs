@@ -120,9 +120,8 @@ impl Shape {
                 if let Instruction::Label(label) = quad.instruction {
                     stretch += u32::from(self.labels[label].last_jump.is_some());
                 }
-                quad.instruction.for_each_operand(|operand| {
-                    if let Some(variable) = operand.variable()
-                        && assigned_in[variable.index()] != stretch
+                quad.instruction.for_each_read(|variable| {
+                    if assigned_in[variable.index()] != stretch
                         && function.variables[variable].home == Home::Register
                         && self.lasting[variable].is_none()
                     {

@@ -4,7 +4,8 @@ use std::fmt::Write as _;
 
 use tercet_runtime::to_real;
 
-use super::printer::{Printer, separated, write_real};
+use super::operands::{separated, write_real};
+use super::printer::Printer;
 use super::quoting::write_quoted;
 use crate::{GlobalData, Home, Program, Relocation, Role, Type, Value, Variable};
 

@@ -1,15 +1,20 @@
 //! Three-address code as text: its linear forms, and the reader that takes them all back.
+//!
+//! Statements are printed straight from quads. Quadruples and triples are printed from `rows`,
+//! in the words of `operation`, which the reader shares.
 
 mod declarations;
 mod forms;
 mod naming;
 mod note;
+mod operands;
 mod operation;
 mod portable;
 mod printer;
 mod quoting;
 mod read;
 mod rows;
+mod sheet;
 mod triples;
 
 pub use forms::{Form, write_form, write_listing};

@@ -1,6 +1,6 @@
 //! The braces that end a line of a typed listing, where declarations do not tell everything.
 
-use super::printer::separated;
+use super::operands::separated;
 use crate::{Callee, Instruction, Type, UnaryOperator};
 
 /// `{checked i32, i32 -> f64}`, with each part optional.

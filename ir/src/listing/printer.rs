@@ -2,19 +2,17 @@
 //!
 //! A quad is usually one line. A call is several, and a label in a numbered listing is none.
 
-use std::fmt::Write as _;
-
 use cranelift_entity::SecondaryMap;
-use tercet_runtime::to_real;
 
 use super::Style;
 use super::naming::{Namespace, Naming};
 use super::note::Note;
+use super::operands::separated;
 use super::operation::Operation;
 use super::quoting::write_quoted;
 use crate::{
-    Call, Callee, Function, FunctionId, Home, Instruction, Label, Operand, Place, Program, Quad,
-    Relation, Role, Test, Type, Variable,
+    Call, Callee, Function, FunctionId, Instruction, Label, Operand, Place, Program, Quad,
+    Relation, Test, Type, Variable,
 };
 
 /// Prints the code of one function.
@@ -80,8 +78,7 @@ impl<'a> Printer<'a> {
     pub fn write_closing(&self, number: &mut u32, out: &mut String) {
         // A jump to the very end needs a line to name.
         let last = self.function.code.iter().rfind(|quad| !self.is_hidden(quad));
-        if self.style.first_number.is_some()
-            && last.is_some_and(|quad| matches!(quad.instruction, Instruction::Label(_)))
+        if self.style.first_number.is_some() && last.is_some_and(|quad| quad.instruction.is_label())
         {
             self.start_line(number, out);
             out.push_str(if self.is_main() { "halt\n" } else { "return\n" });
@@ -169,12 +166,13 @@ impl<'a> Printer<'a> {
     /// Writes a quad on one line, without margin or line end. A call shows its arguments.
     #[inline]
     pub fn write_statement(&self, quad: &Quad, out: &mut String) {
+        let type_of = |result: Variable| self.function.variables[result].ty;
         match quad.instruction {
             Instruction::Copy { result, value } => {
                 self.write_result(result, out);
                 match self.spelling(quad, value) {
                     Some(spelling) => out.push_str(spelling),
-                    None => self.write_typed(value, self.function.variables[result].ty, out),
+                    None => self.write_typed(value, type_of(result), out),
                 }
             }
             Instruction::Unary { result, operator, operand } => {
@@ -184,13 +182,7 @@ impl<'a> Printer<'a> {
             }
             Instruction::Binary { result, operator, left, right } => {
                 self.write_result(result, out);
-                self.write_infix(
-                    left,
-                    operator.symbol(),
-                    right,
-                    self.function.variables[result].ty,
-                    out,
-                );
+                self.write_infix(left, operator.symbol(), right, type_of(result), out);
             }
             Instruction::Compare { result, test } => {
                 self.write_result(result, out);
@@ -200,13 +192,7 @@ impl<'a> Printer<'a> {
                 self.write_result(result, out);
                 self.naming.write_variable(condition, out);
                 out.push_str(" ? ");
-                self.write_infix(
-                    when_true,
-                    ":",
-                    when_false,
-                    self.function.variables[result].ty,
-                    out,
-                );
+                self.write_infix(when_true, ":", when_false, type_of(result), out);
             }
             Instruction::Load { result, place, .. } => {
                 self.write_result(result, out);
@@ -314,17 +300,6 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub fn write_callee(&self, callee: &Callee, out: &mut String) {
-        match *callee {
-            Callee::Function(function) => out.push_str(self.function_name(function)),
-            Callee::Routine(routine) => out.push_str(routine.name),
-            Callee::Pointer { pointer, .. } => {
-                out.push('*');
-                self.write_operand(pointer, out);
-            }
-        }
-    }
-
     #[inline]
     pub fn write_target(&self, label: Label, out: &mut String) {
         match self.style.first_number {
@@ -333,7 +308,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub fn write_test(&self, test: Test, out: &mut String) {
+    fn write_test(&self, test: Test, out: &mut String) {
         let symbol = match test.relation {
             Relation::NotEqual if test.is_bare && test.right.constant() == Some(0) => {
                 return self.write_operand(test.left, out);
@@ -344,87 +319,10 @@ impl<'a> Printer<'a> {
         self.write_infix(test.left, symbol, test.right, test.ty, out);
     }
 
-    pub fn write_place(&self, place: Place, out: &mut String) {
-        if self.is_element(place) {
-            return self.write_element(place, out);
-        }
-        out.push('*');
-        self.write_operand(place.base, out);
-    }
-
-    /// Whether a place is written as `base[offset]`, rather than `*base`.
-    pub(super) fn is_element(&self, place: Place) -> bool {
-        place.offset != Operand::ZERO || self.as_block(place.base).is_some()
-    }
-
-    /// The array or record that `base` is the address of.
-    pub(super) fn as_block(&self, base: Operand) -> Option<Variable> {
-        let Operand::Address(variable) = base else { return None };
-        (self.function.variables[variable].ty == Type::Block).then_some(variable)
-    }
-
-    pub fn write_element(&self, place: Place, out: &mut String) {
-        match self.as_block(place.base).or(place.base.variable()) {
-            Some(variable) => self.naming.write_variable(variable, out),
-            None => {
-                out.push('(');
-                self.write_operand(place.base, out);
-                out.push(')');
-            }
-        }
-        out.push('[');
-        self.write_operand(place.offset, out);
-        out.push(']');
-    }
-
-    #[inline]
-    pub fn write_operand(&self, operand: Operand, out: &mut String) {
-        match operand {
-            Operand::Variable(variable) => self.naming.write_variable(variable, out),
-            Operand::Integer(bits) => out.push_str(itoa::Buffer::new().format(bits.get())),
-            Operand::Real(bits) => write_real(to_real(bits.get()), out),
-            Operand::Address(variable) => {
-                let home = self.function.variables[variable].home;
-                if !matches!(home, Home::Global(global) if self.program.globals[global].role == Role::Literal)
-                {
-                    out.push('&');
-                }
-                self.naming.write_variable(variable, out);
-            }
-            Operand::Function(function) => out.extend(["&", self.function_name(function)]),
-        }
-    }
-
-    /// Writes an operand that is read as type `ty`, so that a large unsigned one has no sign.
-    #[inline]
-    fn write_typed(&self, operand: Operand, ty: Type, out: &mut String) {
-        match operand {
-            Operand::Integer(bits) if ty == Type::U64 => {
-                out.push_str(itoa::Buffer::new().format(bits.get() as u64))
-            }
-            _ => self.write_operand(operand, out),
-        }
-    }
-
-    fn write_operands(&self, operands: &[Operand], out: &mut String) {
-        separated(operands, out, |&operand, out| self.write_operand(operand, out));
-    }
-
     #[inline]
     fn write_result(&self, result: Variable, out: &mut String) {
         self.naming.write_variable(result, out);
         out.push_str(" = ");
-    }
-
-    #[inline]
-    fn write_infix(&self, left: Operand, symbol: &str, right: Operand, ty: Type, out: &mut String) {
-        self.write_typed(left, ty, out);
-        out.extend([" ", symbol, " "]);
-        self.write_typed(right, ty, out);
-    }
-
-    pub(super) fn function_name(&self, function: FunctionId) -> &str {
-        &self.program.names[self.program.functions[function].name]
     }
 
     /// How the source spelt the literal that `quad` loads, if that is not how its value prints.
@@ -432,24 +330,5 @@ impl<'a> Printer<'a> {
     fn spelling(&self, quad: &Quad, value: Operand) -> Option<&str> {
         let spelling = &self.program.names[*self.program.spellings.get(&quad.span)?];
         (spelling.parse::<u64>().ok()? as i64 == value.constant()?).then_some(spelling)
-    }
-}
-
-/// Writes a real so that it reads back the same, down to the sign of a NaN.
-pub(super) fn write_real(real: f64, out: &mut String) {
-    let sign = if real.is_sign_negative() { "-" } else { "" };
-    match real.is_infinite() {
-        // `inf` would be a name.
-        true => out.extend([sign, "1e999"]),
-        false => _ = write!(out, "{sign}{:?}", real.abs()),
-    }
-}
-
-pub(super) fn separated<T>(items: &[T], out: &mut String, mut write: impl FnMut(&T, &mut String)) {
-    for (index, item) in items.iter().enumerate() {
-        if index > 0 {
-            out.push_str(", ");
-        }
-        write(item, out);
     }
 }

@@ -5,8 +5,9 @@ use tercet_runtime::Routine;
 
 use super::Notation;
 use super::note::Note;
+use super::operands::separated;
 use super::operation::Operation;
-use super::printer::{Printer, separated};
+use super::printer::Printer;
 use super::quoting::write_quoted;
 use crate::{
     Call, Callee, FunctionId, Instruction, Label, Name, Operand, Place, Relation, Test,
@@ -73,10 +74,12 @@ impl Row {
         };
         let labels = self.labels.iter().map(|&label| Field::Label(label));
         let (mut fields, mut result) = (self.inputs.to_vec(), self.result);
+        // With the result last, a store is its value, its offset, and then what it changes.
         if self.operation.is_store() && width == QUADRUPLE && !is_result_first {
             fields.reverse();
             result = fields.pop();
         }
+        // `(BL, L, a, b)` has its target first.
         if notation == Notation::Symbols
             && width == QUADRUPLE
             && self.operation != Operation::Switch

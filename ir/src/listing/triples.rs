@@ -115,10 +115,12 @@ struct Builder<'a> {
     reach: SecondaryMap<Variable, Reach>,
     /// What stands for each temporary now, if not its name.
     values: SecondaryMap<Variable, Option<Field>>,
+    /// For indirect triples, the index of each that may run again.
     shared: Option<FxHashMap<Row, usize>>,
     histories: Vec<History>,
     /// The last place in the order at which a variable or memory may have changed.
     last_change: usize,
+    /// The index of the row being converted, and of its quad.
     row: usize,
     quad: Option<usize>,
     done: Triples,
@@ -167,8 +169,10 @@ impl Builder<'_> {
     /// Whether `value` is a constant that can take the place of `result`.
     fn is_literal(&self, result: Variable, value: Field) -> bool {
         let ty = self.function.variables[result].ty;
+        let Field::Operand(operand) = value else { return false };
         self.reach[result] == Reach::Local
-            && matches!(value, Field::Operand(operand @ (Operand::Integer(_) | Operand::Real(_))) if self.function.fits(operand, ty))
+            && operand.constant().is_some()
+            && self.function.fits(operand, ty)
     }
 
     fn compute(&mut self, mut row: Row, result: Variable, last_use: usize) {

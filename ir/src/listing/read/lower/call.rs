@@ -5,11 +5,10 @@ use tercet_runtime::library::listing::{output, table};
 use tercet_runtime::{Effect, Routine, library};
 
 use super::Lowering;
+use crate::listing::operands::is_literal;
 use crate::listing::operation::Operation;
 use crate::listing::read::syntax::Statement;
-use crate::{
-    Callee, Diagnostic, Home, Instruction, Operand, Place, Role, Signature, Type, Variable,
-};
+use crate::{Callee, Diagnostic, Instruction, Operand, Place, Signature, Type, Variable};
 
 impl Lowering<'_, '_, '_> {
     /// Without declarations, memory is reached through the routines that know of sparse tables.
@@ -71,11 +70,9 @@ impl Lowering<'_, '_, '_> {
     fn is_text(&self, operand: Operand) -> bool {
         let program = &self.linker.program;
         match operand {
-            Operand::Address(variable) => match program.functions[self.id].variables[variable].home
-            {
-                Home::Global(global) => program.globals[global].role == Role::Literal,
-                _ => false,
-            },
+            Operand::Address(variable) => {
+                is_literal(program, &program.functions[self.id], variable)
+            }
             _ => self.type_of(operand) == Type::Address && !self.linker.reader.is_typed,
         }
     }
