@@ -38,6 +38,8 @@ enum Finding {
     Agrees,
     /// It passed a limit, which proves nothing.
     TooSlow,
+    /// It differs, but then so does the program from itself.
+    Erratic,
     Differs(Box<Mismatch>),
 }
 
@@ -91,6 +93,7 @@ impl Checker {
                 match self.try_way(Way { program: &program, engine }, judge, share)? {
                     Finding::Agrees => ways += 1,
                     Finding::TooSlow => too_slow.push(engine),
+                    Finding::Erratic => return Ok(Report::erratic(name)),
                     Finding::Differs(mismatch) => {
                         let culprit = Culprit {
                             side: &self.program_side(),
@@ -119,6 +122,9 @@ impl Checker {
             let actual = self.observe(way, input)?;
             let is_quick = judge.engine == Engine::Quads;
             if let Some(difference) = disagreement(expected, &actual, is_quick) {
+                if disagreement(expected, &self.observe(judge, input)?, false).is_some() {
+                    return Ok(Finding::Erratic);
+                }
                 let (input, expected) = (input.clone(), expected.clone());
                 let found = Mismatch { input, expected, actual, difference };
                 return Ok(Finding::Differs(Box::new(self.smallest(way, judge, found))));

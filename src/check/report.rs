@@ -12,7 +12,8 @@ pub enum Verdict {
     Pass,
     /// There is an input on which they differ.
     Fail,
-    /// It could not be read, or could not be compared in time.
+    /// It could not be read, or could not be compared: the time ran out, or the program itself
+    /// does not do the same twice.
     Error,
 }
 
@@ -105,6 +106,12 @@ impl Report {
             summary += &format!(", and {}", counted(more, "more mistake"));
         }
         Report { messages, ..Report::new(name, Verdict::Error, summary) }
+    }
+
+    /// The report on a program that does not do the same twice.
+    pub(super) fn erratic(name: &str) -> Report {
+        let why = "the program differs even from itself, as one that reads the clock does";
+        Report::new(name, Verdict::Error, why)
     }
 
     fn write_places(&self, heading: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -56,9 +56,10 @@ fn unset_temporaries(
     let (mut set_in, mut exposed) = (SecondaryMap::new(), EntitySet::<Variable>::new());
     for (block, data) in &graph.blocks {
         for quad in &function.code[data.quads.clone()] {
-            quad.instruction.for_each_operand(|operand| {
-                exposed
-                    .extend(operand.variable().filter(|&variable| set_in[variable] != Some(block)))
+            quad.instruction.for_each_read(|variable| {
+                if set_in[variable] != Some(block) {
+                    exposed.insert(variable);
+                }
             });
             quad.instruction.result().into_iter().for_each(|result| set_in[result] = Some(block));
         }
@@ -92,7 +93,7 @@ fn unreachable_code(function: &Function, graph: &FlowGraph) -> Vec<Diagnostic> {
     let stretches = blocks.chunk_by(|one, other| one.0 == other.0).filter(|stretch| !stretch[0].0);
     let first_statements = stretches.filter_map(|stretch| {
         let mut quads = stretch.iter().flat_map(|(_, data)| &function.code[data.quads.clone()]);
-        quads.find(|quad| !matches!(quad.instruction, Instruction::Label(_)))
+        quads.find(|quad| !quad.instruction.is_label())
     });
     first_statements
         .map(|quad| Diagnostic::warning(quad.span, "this code is unreachable"))

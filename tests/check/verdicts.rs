@@ -145,6 +145,17 @@ fn an_input_that_takes_all_the_time_gives_no_pass() {
 }
 
 #[test]
+fn a_program_that_differs_from_itself_blames_nothing() {
+    let text = "begin randomize; writeln(random(1000000000), random(1000000000)) end.";
+    let program = Source::new("dice.pas", text);
+    let checker = Checker::new(program, &Options::default(), &CheckOptions::default()).unwrap();
+    for report in [checker.cross_check(), checker.check(Source::new("dice.tac", "print 4"))] {
+        assert!(report.summary.starts_with("the program differs even from itself"), "{report}");
+        assert_eq!(report.verdict, Verdict::Error);
+    }
+}
+
+#[test]
 fn a_file_that_cannot_be_opened_gets_a_report() {
     let program = Source::new("task.ctl", "x := 1;");
     let checker = Checker::new(program, &Options::default(), &CheckOptions::default()).unwrap();

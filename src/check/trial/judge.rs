@@ -120,7 +120,9 @@ impl Comparison<'_> {
     /// A program that looks at the clock differs even from itself.
     fn is_repeatable(&mut self, input: &Input, expected: &Behaviour) -> bool {
         let again = self.run(PROGRAM, input, expected.steps.saturating_add(1));
-        again.is_late() || expected.difference(&again).is_none()
+        let is_same = again.is_late() || expected.difference(&again).is_none();
+        self.is_erratic |= !is_same;
+        is_same
     }
 
     /// Whether the program, in its first `steps`, loses bits that a listing without types would keep.

@@ -54,6 +54,8 @@ pub(super) struct Comparison<'a> {
     deadline: Option<Instant>,
     /// Whether the time passed before the teacher's inputs had all been tried.
     has_skipped_given: bool,
+    /// Whether the program has done two things with one input.
+    is_erratic: bool,
     /// The steps taken, of the budget.
     spent: u64,
     /// How often the program has been given longer, to see whether it ends where the listing did.
@@ -79,6 +81,7 @@ impl<'a> Comparison<'a> {
             leniency,
             deadline,
             has_skipped_given: false,
+            is_erratic: false,
             spent: 0,
             waits: 0,
             tried: FxHashSet::default(),

@@ -14,6 +14,9 @@ const MOST_LISTED: usize = 10;
 impl Comparison<'_> {
     pub(super) fn tally(&self) -> Report {
         let (name, is_overdue) = (self.sides[LISTING].name(), self.is_overdue());
+        if self.is_erratic {
+            return Report::erratic(name);
+        }
         if self.has_skipped_given {
             let why = "the time limit passed on one of the given inputs";
             return Report::new(name, Verdict::Error, why);
