@@ -41,6 +41,8 @@ fn a_fragment_needs_no_declarations() {
     );
     assert_eq!(listing("char c; long n; n = c + *p"), "t1 = *p; t2 = c + t1; n = t2");
     assert_eq!(listing("double x = i;"), "t1 = (real) i; x = t1");
+    let arrow = tercet(&["show", "tac", "--lang", "c", "-e", "p->x = 1;"], "");
+    assert!(arrow.stderr.contains("declare it first"), "{}", arrow.stderr);
     let fragment = "int square(int x) { return x * x; } time = square(n);";
     let run = tercet(&["run", "--lang", "c", "-e", fragment, "--set", "n=7", "--vars"], "");
     assert_eq!(run.stdout, "time = 49\nn = 7\n");

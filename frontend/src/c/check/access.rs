@@ -145,6 +145,11 @@ impl Checker {
                 format!("{} is not a pointer: it takes `.`, not `->`", self.shown(pointer.ty));
             return self.error(span, message);
         }
+        if self.tree.is_fragment && pointer.ty.is_integer() {
+            let error = Diagnostic::error(span, "`->` needs a pointer to a structure")
+                .with_help("declare it first, as in `struct node { int x; } *p;`");
+            return Err(self.log.report(error));
+        }
         self.dereference(pointer, span)
     }
 }
