@@ -1,6 +1,4 @@
 //! The answers to the page's questions, as `page/types.d.ts` describes them.
-//!
-//! The library's JSON goes into an answer as text. Parsing it here would double the time.
 
 use std::io::Write;
 
@@ -8,11 +6,15 @@ use serde_json::{Value as Json, json};
 use tercet::{Checker, Error, Failure, Format, Language, Message, Order, Outcome, Place, Program};
 use tercet::{Source, Stage, Streams, TraceOptions, Value};
 
+use super::json::{items, list, with_members, without_positions};
 use super::limits::{self, excerpt};
 use super::question::{Inputs, Question, View};
 
 pub fn answer(question: &Question) -> String {
-    try_answer(question).unwrap_or_else(|error| failure(&error).to_string())
+    match try_answer(question) {
+        Ok(answer) => without_positions(&answer),
+        Err(error) => failure(&error).to_string(),
+    }
 }
 
 fn try_answer(question: &Question) -> Result<String, Error> {
@@ -22,6 +24,7 @@ fn try_answer(question: &Question) -> Result<String, Error> {
         View::Lines(Stage::Tokens) => tokens(question),
         View::Lines(stage) => stage_lines(&compile()?, *stage),
         View::Picture(stage) => picture(&compile()?, *stage),
+        View::Passes { only } => passes(&compile()?, *only),
         View::Trace(order) => trace(&compile()?, *order),
         View::Run(inputs) => run(&compile()?, inputs),
         View::Steps(inputs) => steps(&compile()?, inputs),
@@ -29,7 +32,7 @@ fn try_answer(question: &Question) -> Result<String, Error> {
     }
 }
 
-fn failure(error: &Error) -> Json {
+pub fn failure(error: &Error) -> Json {
     match error {
         Error::Mistakes(mistakes) => json!({ "mistakes": messages(mistakes) }),
         _ => json!({ "error": error.to_string() }),
@@ -50,16 +53,6 @@ fn message(message: &Message) -> Json {
         "from": (message.line(), message.column()),
         "to": message.end(),
     })
-}
-
-/// Adds members that are JSON text already to an object that has others.
-fn with_members(object: &Json, members: &[(&str, &str)]) -> String {
-    let mut text = object.to_string();
-    text.pop();
-    for (name, value) in members {
-        text.extend([",\"", name, "\":", value]);
-    }
-    text + "}"
 }
 
 fn outline(question: &Question) -> Result<String, Error> {
@@ -93,19 +86,27 @@ fn stage_lines(program: &Program, stage: Stage) -> Result<String, Error> {
     lines(|writer| program.write(stage, Format::Json, writer))
 }
 
-/// A stage's JSON, which has one of its `lines` on each line, so that it can be cut short.
+/// A stage's JSON, or else as many of its `lines` as fit.
 fn lines(write: impl FnOnce(&mut dyn Write) -> Result<(), Error>) -> Result<String, Error> {
     let (text, is_cut) = excerpt(write)?;
     if !is_cut {
         return Ok(text);
     }
-    let lines = text.lines().skip(1).take_while(|line| line.starts_with('{'));
-    let lines = list(lines.map(|line| line.trim_end_matches(',')));
+    let lines = list(items(&text, "lines"));
     Ok(with_members(&json!({ "isCut": true }), &[("lines", &lines)]))
 }
 
-fn list<'a>(items: impl Iterator<Item = &'a str>) -> String {
-    format!("[{}]", Vec::from_iter(items).join(","))
+/// With `only`, every other pass is null: each holds a whole listing, and the page shows one.
+fn passes(program: &Program, only: Option<usize>) -> Result<String, Error> {
+    let stage = stage_lines(program, Stage::Passes)?;
+    let mut passes = Vec::from_iter(items(&stage, "passes"));
+    let Some(last) = passes.len().checked_sub(1) else { return Ok(stage) };
+    for (index, pass) in passes.iter_mut().enumerate() {
+        if only.is_some_and(|only| index != only.min(last)) {
+            *pass = "null";
+        }
+    }
+    Ok(with_members(&json!({ "lines": [] }), &[("passes", &list(passes.into_iter()))]))
 }
 
 fn picture(program: &Program, stage: Stage) -> Result<String, Error> {

@@ -16,8 +16,9 @@ pub fn hand_out(document: &Document) -> Result<String, Error> {
         ("outline".to_owned(), View::Outline),
         ("trace".to_owned(), View::Trace(Order::BottomUp)),
         (format!("trace {}", Order::TopDown), View::Trace(Order::TopDown)),
+        (Stage::Passes.to_string(), View::Passes { only: None }),
     ];
-    for &stage in Stage::ALL.iter().filter(|&&stage| stage != Stage::All) {
+    for &stage in Stage::ALL.iter().filter(|stage| !matches!(stage, Stage::All | Stage::Passes)) {
         if stage.is_graph() {
             views.push((stage.to_string(), View::Picture(stage)));
             views.push((format!("{stage} text"), View::Lines(stage)));

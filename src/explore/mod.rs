@@ -6,6 +6,7 @@
 mod answer;
 mod examples;
 mod hand_out;
+mod json;
 mod limits;
 mod page;
 mod question;

@@ -21,6 +21,8 @@ const MODULES: &[(&str, &str)] = files![
     "arrows.js",
     "boot.js",
     "catalogue.js",
+    "chore.js",
+    "crop.js",
     "dom.js",
     "editor.js",
     "export.js",

@@ -20,6 +20,10 @@ pub enum View {
     Lines(Stage),
     Picture(Stage),
     Trace(Order),
+    /// All of them, or only the one at an index.
+    Passes {
+        only: Option<usize>,
+    },
     Run(Inputs),
     Steps(Inputs),
     /// With the text of the listing.
@@ -41,6 +45,7 @@ impl Question {
         let view = match text("view")? {
             "outline" => View::Outline,
             "trace" => View::Trace(settings.choice("order")?.unwrap_or(Order::BottomUp)),
+            "passes" => View::Passes { only: json["step"].as_u64().map(|step| step as usize) },
             "run" => View::Run(inputs(json, text("input")?)?),
             "steps" => View::Steps(inputs(json, text("input")?)?),
             "check" => View::Check(text("listing")?.to_owned()),

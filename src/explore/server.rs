@@ -3,19 +3,22 @@
 use std::io::{self, Read};
 use std::net::{Ipv4Addr, TcpListener};
 use std::panic::{self, AssertUnwindSafe};
+use std::thread;
 use std::time::Duration;
 
 use oxhttp::ListeningServer;
 use oxhttp::model::{Body, HeaderValue, Method, Request, Response, StatusCode, header};
-use serde_json::json;
+use serde_json::{Value as Json, json};
 use tercet::Error;
 
 use super::limits::{self, Gate, LARGEST_REQUEST};
 use super::question::Question;
-use super::{Document, answer, page};
+use super::{Document, answer, json, page};
 
 /// The same at every start, so that a saved link works again.
 const USUAL_PORT: u16 = 3737;
+/// In one request: the editor's, and one for each pane.
+const MOST_QUESTIONS: usize = 7;
 const MOST_CONNECTIONS: usize = 256;
 /// Longer than a browser keeps a connection that it does not use.
 const IDLE_TIME: Duration = Duration::from_secs(600);
@@ -93,7 +96,7 @@ fn route(request: &mut Request<Body>, page: &str) -> Result<(&'static str, Strin
     }
     match (request.uri().path(), request.method()) {
         ("/", &Method::GET) => Ok((HTML, page.to_owned())),
-        ("/ask", &Method::POST) => Ok((JSON, reply(&read_question(request)?))),
+        ("/ask", &Method::POST) => Ok((JSON, reply(&read_json(request)?)?)),
         ("/" | "/ask", _) => Err((StatusCode::METHOD_NOT_ALLOWED, "wrong method".into())),
         _ => Err((StatusCode::NOT_FOUND, "there is nothing at this address".into())),
     }
@@ -113,27 +116,50 @@ fn is_from_own_page(request: &Request<Body>) -> bool {
         && headers.get_all(header::ORIGIN).iter().all(|given| *given == origin)
 }
 
-fn read_question(request: &mut Request<Body>) -> Result<Question, Refusal> {
+fn read_json(request: &mut Request<Body>) -> Result<Json, Refusal> {
     // No other site can send this type without first asking leave, which is never given.
     let kind = request.headers().get(header::CONTENT_TYPE);
     if !kind.is_some_and(|kind| kind.as_bytes().starts_with(JSON.as_bytes())) {
         return Err((StatusCode::UNSUPPORTED_MEDIA_TYPE, format!("a question is {JSON}")));
     }
-    let malformed = |error: &dyn ToString| (StatusCode::BAD_REQUEST, error.to_string());
     let (mut reader, mut body) = (request.body_mut().take(LARGEST_REQUEST as u64 + 1), Vec::new());
-    reader.read_to_end(&mut body).map_err(|error| malformed(&error))?;
+    reader.read_to_end(&mut body).map_err(malformed)?;
     if body.len() > LARGEST_REQUEST {
         let why = format!("this is more than the explorer's limit of {} MB", LARGEST_REQUEST >> 20);
         return Err((StatusCode::PAYLOAD_TOO_LARGE, why));
     }
-    let json = serde_json::from_slice(&body).map_err(|error| malformed(&error))?;
-    Question::read(&json).map_err(|error| malformed(&error))
+    serde_json::from_slice(&body).map_err(malformed)
 }
 
-fn reply(question: &Question) -> String {
+fn malformed(error: impl ToString) -> Refusal {
+    (StatusCode::BAD_REQUEST, error.to_string())
+}
+
+/// Answers a question, or a list of them. One that is wrong leaves the others their answers.
+fn reply(asked: &Json) -> Result<String, Refusal> {
+    let Json::Array(questions) = asked else {
+        return Ok(answer_in_turn(&Question::read(asked).map_err(malformed)?));
+    };
+    if questions.len() > MOST_QUESTIONS {
+        return Err(malformed(format!("a request holds at most {MOST_QUESTIONS} questions")));
+    }
+    let answer = |question| match Question::read(question) {
+        Ok(question) => answer_in_turn(&question),
+        Err(error) => answer::failure(&error).to_string(),
+    };
+    let answers: Vec<String> = thread::scope(|scope| {
+        let threads = Vec::from_iter(questions.iter().map(|one| scope.spawn(move || answer(one))));
+        threads.into_iter().map(|thread| thread.join().unwrap_or_else(|_| bug())).collect()
+    });
+    Ok(json::list(answers.iter().map(String::as_str)))
+}
+
+fn answer_in_turn(question: &Question) -> String {
     let _place = if question.view.runs() { RUNS.enter() } else { STAGES.enter() };
     // A question changes nothing that is shared, so a panic leaves nothing half done.
-    panic::catch_unwind(AssertUnwindSafe(|| answer::answer(question))).unwrap_or_else(|_| {
-        json!({ "error": "this is a bug in Tercet; the terminal has the details" }).to_string()
-    })
+    panic::catch_unwind(AssertUnwindSafe(|| answer::answer(question))).unwrap_or_else(|_| bug())
+}
+
+fn bug() -> String {
+    json!({ "error": "this is a bug in Tercet; the terminal has the details" }).to_string()
 }

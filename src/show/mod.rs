@@ -11,7 +11,7 @@ use tercet_frontend::source::Sources;
 use tercet_ir::Span;
 use tercet_ir::flow::views::{write_cfg, write_dataflow, write_passes, write_ssa};
 use tercet_ir::optimise::{Level, Plan};
-use tercet_ir::view::{Json, View, json};
+use tercet_ir::view::{Location, View};
 
 use crate::unit::Unit;
 use crate::{Error, Format, Language, Options, Program, Source, Stage};
@@ -127,17 +127,14 @@ impl Stage {
     }
 }
 
-/// A span in JSON. Only one in an included file names its `file`.
-pub(crate) fn locate(sources: &Sources, span: Span) -> Json {
+pub(crate) fn locate(sources: &Sources, span: Span) -> Location {
     let file = sources.file_at(span.start);
-    let (first, last) = (file.position(span.start), file.position(span.end));
-    let mut place = json!({
-        "start": file.index(span.start), "end": file.index(span.end),
-        "line": first.line, "column": first.column,
-        "end_line": last.line, "end_column": last.column,
-    });
-    if file.start != sources.main().start {
-        place["file"] = json!(file.name);
+    let [first, last] = [span.start, span.end].map(|offset| file.position(offset));
+    Location {
+        start: file.index(span.start),
+        end: file.index(span.end),
+        first: (first.line, first.column),
+        last: (last.line, last.column),
+        file: (file.start != sources.main().start).then(|| file.name.to_string()),
     }
-    place
 }

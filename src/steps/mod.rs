@@ -208,7 +208,8 @@ impl<'a> Table<'a> {
             "depth": depth, "calls": calls.collect::<Json>(),
         });
         if let Some(quad) = self.quad(step) {
-            (object["quad"], object["span"]) = (step.quad.into(), locate(sources, quad.span));
+            (object["quad"], object["span"]) =
+                (step.quad.into(), locate(sources, quad.span).into());
             if let (Instruction::Branch { when, .. }, Some((_, holds))) =
                 (&quad.instruction, step.comparison)
             {

@@ -10,7 +10,7 @@ use tercet_frontend::source::Sources;
 use tercet_frontend::trace::{Move, Step, replay};
 use tercet_frontend::translate::translate_with_journal;
 use tercet_ir::abbreviate;
-use tercet_ir::view::json;
+use tercet_ir::view::{Json, json};
 
 use crate::show::locate;
 use crate::{Error, Format, Order, Program};
@@ -82,7 +82,7 @@ fn write_json(
         "stack": top(step.stack, MOST_SYMBOLS),
         "depth": step.stack.len(),
         "next": step.next.map(|span| sources.text(span)),
-        "span": step.span.map(|span| locate(sources, span)),
+        "span": step.span.map(|span| Json::from(locate(sources, span))),
     });
     if step.action == Move::Reduce {
         object["rule"] = json!(top(step.stack, step.length));

@@ -1,7 +1,7 @@
 //! Gives the nodes of a connected graph their boxes, and its edges their routes, in pixels.
 //!
-//! The layout crate spaces out each row, by Brandes and Köpf's method. A tree's edges are straight.
-//! A flow graph's run down through the rows and sideways between them, each on a track of its own.
+//! The edges of a tree or a DAG are straight. A flow graph's run down through the rows and
+//! sideways between them, each on a track of its own.
 
 use layout::core::base::Orientation;
 use layout::core::geometry::{Point as Vector, Position};
@@ -13,6 +13,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::graph::{EdgeKind, Graph, Node, caption};
 use super::layers::{Layers, Slot};
+use super::tidy;
 
 pub const LETTER_WIDTH: f64 = 7.85;
 pub const LINE_HEIGHT: f64 = 18.0;
@@ -143,12 +144,25 @@ fn measure(node: &Node) -> Rectangle {
 
 /// Sets the left side of every slot. The leftmost is at 0.
 fn space_out(layers: &Layers, slots: &mut [Rectangle]) {
+    let room =
+        |slot: &Rectangle| if slot.width == 0.0 { LANE_WIDTH } else { slot.width + NODE_GAP };
+    let rooms: Vec<_> = slots.iter().map(room).collect();
+    let middles =
+        if layers.is_tree() { tidy::middles(layers, &rooms) } else { middles(layers, &rooms) };
+    for (slot, middle) in slots.iter_mut().zip(middles) {
+        slot.left = middle.round() - slot.width / 2.0;
+    }
+    let leftmost = slots.iter().map(|slot| slot.left).fold(f64::INFINITY, f64::min);
+    slots.iter_mut().for_each(|slot| slot.left -= leftmost);
+}
+
+/// The middle of each slot of any graph, from the layout crate, by Brandes and Köpf's method.
+fn middles(layers: &Layers, rooms: &[f64]) -> Vec<f64> {
     let mut graph = VisualGraph::new(Orientation::TopToBottom);
     graph.dag.set_validate(false);
-    let mut handles = vec![0.into(); slots.len()];
+    let mut handles = vec![0.into(); rooms.len()];
     for &slot in layers.rows.iter().flatten() {
-        let room = if slots[slot].width == 0.0 { LANE_WIDTH } else { slots[slot].width + NODE_GAP };
-        let (size, zero) = (Vector::new(room, 1.0), Vector::zero());
+        let (size, zero) = (Vector::new(rooms[slot], 1.0), Vector::zero());
         let shape = ShapeKind::new_box("");
         let mut element =
             Element::create(shape, StyleAttr::simple(), Orientation::TopToBottom, size);
@@ -160,11 +174,7 @@ fn space_out(layers: &Layers, slots: &mut [Rectangle]) {
         below.iter().for_each(|&lower| graph.dag.add_edge(handles[upper], handles[lower]));
     }
     Placer::new(&mut graph).layout(false);
-    for (slot, &handle) in slots.iter_mut().zip(&handles) {
-        slot.left = graph.pos(handle).center().x.round() - slot.width / 2.0;
-    }
-    let leftmost = slots.iter().map(|slot| slot.left).fold(f64::INFINITY, f64::min);
-    slots.iter_mut().for_each(|slot| slot.left -= leftmost);
+    handles.iter().map(|&handle| graph.pos(handle).center().x).collect()
 }
 
 /// For each edge, the gaps that it passes, in the order of its travel.

@@ -4,8 +4,7 @@
 //! layout crate has these steps too, but it reorders a tree's children, and it turns a loop's
 //! back edge into a downward one where a reader expects it to go round the loop's body.
 
-use super::graph::Graph;
-use crate::view::EdgeKind;
+use super::graph::{EdgeKind, Graph};
 
 /// How often the rows are sorted, downwards and upwards in turn.
 const SWEEPS: usize = 8;
@@ -80,6 +79,12 @@ impl Layers {
         layers.untangle();
         back_edges.into_iter().for_each(|edge| layers.add_back_edge(graph, edge));
         Some(layers)
+    }
+
+    /// Whether there is one root, and every other slot hangs from one in the row above.
+    pub fn is_tree(&self) -> bool {
+        let roots = self.above.iter().filter(|above| above.is_empty()).count();
+        roots == 1 && self.above.iter().all(|above| above.len() <= 1)
     }
 
     fn add_forward_edge(&mut self, graph: &Graph, edge: usize) {
@@ -191,6 +196,9 @@ impl Layers {
         let mut places = self.places();
         let mut best = (self.crossings(&places), self.rows.clone());
         for sweep in 0..SWEEPS {
+            if best.0 == 0 {
+                break;
+            }
             let is_downward = sweep % 2 == 0;
             let neighbours = if is_downward { &self.above } else { &self.below };
             for step in 0..self.rows.len() {

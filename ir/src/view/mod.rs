@@ -7,13 +7,16 @@ mod columns;
 mod dot;
 mod drawing;
 mod graph;
+mod json;
 mod layers;
 mod svg;
+mod tidy;
 
 use std::io::{self, Write};
 
 pub use columns::Columns;
 pub use graph::{Edge, EdgeKind, Graph, Node};
+pub use json::{JsonText, Location};
 pub use serde_json::{Value as Json, json};
 
 use crate::Span;
@@ -32,18 +35,19 @@ pub struct View<'a> {
     pub style: &'a Style,
     /// For text that needs no JSON form, and for pictures.
     pub writer: &'a mut dyn Write,
-    locate: &'a dyn Fn(Span) -> Json,
+    locate: &'a dyn Fn(Span) -> Location,
     has_lines: bool,
-    members: Vec<(&'static str, Json)>,
+    /// Their values are JSON text.
+    members: Vec<(&'static str, String)>,
 }
 
 impl<'a> View<'a> {
-    /// Writes the stage that `fill` gives. `locate` turns a span into its JSON form.
+    /// Writes the stage that `fill` gives.
     pub fn write(
         stage: &str,
         format: Format,
         style: &'a Style,
-        locate: &'a dyn Fn(Span) -> Json,
+        locate: &'a dyn Fn(Span) -> Location,
         writer: &'a mut dyn Write,
         fill: impl FnOnce(&mut View<'a>) -> io::Result<()>,
     ) -> io::Result<()> {
@@ -82,7 +86,16 @@ impl<'a> View<'a> {
     }
 
     pub fn span(&self, span: Span) -> Json {
-        (self.locate)(span)
+        (self.locate)(span).into()
+    }
+
+    /// The members that every line has in JSON.
+    pub fn describe(&self, text: &str, span: Option<Span>) -> JsonText {
+        let line = JsonText::object().with_text("text", text);
+        match span {
+            Some(span) => line.with("span", JsonText::from((self.locate)(span))),
+            None => line,
+        }
     }
 
     pub fn line(&mut self, text: &str, span: impl Into<Option<Span>>) -> io::Result<()> {
@@ -99,12 +112,9 @@ impl<'a> View<'a> {
         if !self.is_json() {
             return writeln!(self.writer, "{text}");
         }
-        let mut line = json!({ "text": text });
-        if let Some(span) = span.into() {
-            line["span"] = self.span(span);
-        }
-        if let (Json::Object(line), Json::Object(fields)) = (&mut line, fields()) {
-            line.extend(fields);
+        let mut line = self.describe(text, span.into());
+        for (name, value) in fields().as_object().into_iter().flatten() {
+            line = line.with(name, value);
         }
         let comma = if std::mem::replace(&mut self.has_lines, true) { "," } else { "" };
         write!(self.writer, "{comma}\n{line}")
@@ -113,7 +123,13 @@ impl<'a> View<'a> {
     /// Adds a member beside `lines` to the JSON object. Other formats do not ask for its value.
     pub fn member(&mut self, name: &'static str, value: impl FnOnce(&View<'a>) -> Json) {
         if self.is_json() {
-            self.members.push((name, value(self)));
+            self.members.push((name, value(self).to_string()));
         }
+    }
+
+    /// Adds a member that is an array, with each item on a line of its own.
+    pub fn list_member(&mut self, name: &'static str, items: &[JsonText]) {
+        let lines = Vec::from_iter(items.iter().map(|item| format!("\n{item}")));
+        self.members.push((name, format!("[{}\n]", lines.join(","))));
     }
 }

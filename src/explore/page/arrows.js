@@ -1,6 +1,7 @@
 // Draws a listing's jumps as arrows in its margin.
 
 import { shape } from "./icons.js";
+import { mark } from "./pointing.js";
 
 /** In the units of the drawing, where the font's size is `EM`. `ROW` is the CSS line height. */
 const EM = 13;
@@ -16,10 +17,15 @@ const LEAVING_DROP = 3;
 const MOST_LANES = 9;
 
 /**
- * @param {Required<Jump>[]} jumps
+ * @param {Jump[]} allJumps
  * @param {Line[]} lines
+ * @param {{ start: number, end: number }} rows Arrows that pass none of these are left out.
  */
-export function drawArrows(jumps, lines) {
+export function drawArrows(allJumps, lines, rows) {
+  const jumps = allJumps.flatMap(({ from, to, exit }) =>
+    to === undefined ? [] : { from, to, exit },
+  );
+  if (jumps.length === 0) return null;
   const lanes = assignLanes(jumps, lines.length);
   const width = STUB + LANE * lanes.reduce((most, lane) => Math.max(most, lane), 0) + 2;
   const height = lines.length * ROW;
@@ -28,15 +34,13 @@ export function drawArrows(jumps, lines) {
   const drawing = shape("svg", { class: "arrows", viewBox, style, "aria-hidden": "true" });
   const arrivals = new Set(jumps.map(({ to }) => to));
   jumps.forEach(({ from, to, exit }, index) => {
+    if (Math.max(from, to) < rows.start || Math.min(from, to) >= rows.end) return;
     const start = (from + 0.5) * ROW + (arrivals.has(from) ? LEAVING_DROP : 0);
     const [end, x] = [(to + 0.5) * ROW, -STUB - LANE * lanes[index]];
     const turn = end > start ? CORNER : -CORNER;
     const route = `M0 ${start}H${x + CORNER}q${-CORNER} 0 ${-CORNER} ${turn}V${end - turn}q0 ${turn} ${CORNER} ${turn}H${-HEAD}`;
     const head = `M0 ${end}l${-HEAD - 1} ${-HEAD / 1.5}v${HEAD / 0.75}z`;
-    const { span } = lines[from];
-    const place = span &&
-      !span.file && { "data-start": `${span.start}`, "data-end": `${span.end}` };
-    const arrow = shape("g", { class: `arrow ${exit}`, ...place });
+    const arrow = mark(shape("g", { class: `arrow ${exit}` }), lines[from].span);
     arrow.append(
       shape("path", { class: "stroke", d: route }),
       shape("path", { class: "head", d: head }),

@@ -5,9 +5,9 @@
 
 import { element, fill, scrollTo, textField } from "./dom.js";
 import { firstAtLeast, search } from "./offsets.js";
-import { patch } from "./patch.js";
 
 /** @typedef {import("./syntax.js").Colour} Colour */
+/** @typedef {[text: string, kind?: string]} Piece */
 
 export class Editor {
   #gutter = element("div", { class: "gutter", "aria-hidden": "true" });
@@ -18,6 +18,8 @@ export class Editor {
   #text = "";
   /** The offset just after each line, with its end. @type {number[]} */
   #ends = [];
+  /** The pieces of each line of the copy, as JSON. @type {string[]} */
+  #shown = [];
 
   /**
    * @param {string} label
@@ -25,9 +27,12 @@ export class Editor {
    */
   constructor(label, changed) {
     this.field = textField("textarea", { "aria-label": label, wrap: "off" }, (text) => {
-      this.#follow(text);
-      this.scrollTo({ start: this.selection.end, end: this.selection.end });
+      const old = this.#text;
+      this.#text = text;
+      // The server works on the new text while the copy catches up.
       changed(text);
+      this.#follow(old);
+      this.scrollTo({ start: this.selection.end, end: this.selection.end });
     });
     this.field.onkeydown = (event) => this.#keepIndent(event);
     const { focus, mistakes } = this.#layers;
@@ -63,25 +68,50 @@ export class Editor {
   /** @param {Colour[]} colours In order, and with no overlap. */
   colour(colours) {
     [this.#colours, this.#ends] = [colours, []];
-    const copy = element("pre");
     let [at, next] = [0, 0];
-    for (const line of this.#text.split("\n")) {
-      const [row, end] = [element("div"), at + line.length];
+    const lines = this.#text.split("\n").map((line) => {
+      /** @type {Piece[]} */
+      const pieces = [];
+      const end = at + line.length;
       const upTo = (/** @type {number} */ stop) =>
         this.#text.slice(at, (at = Math.max(at, Math.min(stop, end))));
       for (; colours[next]?.start < end; next++) {
         const colour = colours[next];
-        row.append(upTo(colour.start), element("span", colour.kind, upTo(colour.end)));
+        pieces.push([upTo(colour.start)], [upTo(colour.end), colour.kind]);
         if (colour.end > end) break;
       }
       // The space gives an empty line its height, and the end of any line a box.
-      row.append(`${upTo(end)} `);
-      copy.append(row);
+      pieces.push([`${upTo(end)} `]);
       this.#ends.push(++at);
+      return pieces;
+    });
+    if (lines.length !== this.#shown.length) {
+      this.#gutter.textContent = lines.map((_, index) => index + 1).join("\n");
     }
-    patch(this.#copy, copy);
-    const numbers = this.#ends.map((_, index) => index + 1).join("\n");
-    if (this.#gutter.textContent !== numbers) this.#gutter.textContent = numbers;
+    this.#showLines(lines);
+  }
+
+  /**
+   * Leaves alone the lines that are as they were, at the start of the copy and at its end.
+   * @param {Piece[][]} lines
+   */
+  #showLines(lines) {
+    const [old, fresh] = [this.#shown, lines.map((pieces) => JSON.stringify(pieces))];
+    const shorter = Math.min(old.length, fresh.length);
+    let [before, after] = [0, 0];
+    while (before < shorter && old[before] === fresh[before]) before++;
+    while (before + after < shorter && old.at(-1 - after) === fresh.at(-1 - after)) after++;
+    const changed = new Range();
+    changed.setStart(this.#copy, before);
+    changed.setEnd(this.#copy, old.length - after);
+    changed.deleteContents();
+    const rows = document.createDocumentFragment();
+    for (const pieces of lines.slice(before, lines.length - after)) {
+      const coloured = pieces.map(([text, kind]) => (kind ? element("span", kind, text) : text));
+      fill(rows.appendChild(element("div")), coloured);
+    }
+    this.#copy.insertBefore(rows, this.#copy.children[before] ?? null);
+    this.#shown = fresh;
   }
 
   /** @param {Span | null} span */
@@ -117,15 +147,14 @@ export class Editor {
 
   /**
    * Moves the colours along with an edit, so that they hold until the compiler sends new ones.
-   * @param {string} text
+   * @param {string} old The text before it.
    */
-  #follow(text) {
-    const [old, growth] = [this.#text, text.length - this.#text.length];
+  #follow(old) {
+    const [text, growth] = [this.#text, this.#text.length - old.length];
     let edit = 0;
     while (edit < old.length && old[edit] === text[edit]) edit++;
     const move = (/** @type {number} */ offset) =>
       offset <= edit ? offset : Math.max(edit, offset + growth);
-    this.#text = text;
     this.colour(
       this.#colours.map(({ start, end, kind }) => ({ start: move(start), end: move(end), kind })),
     );

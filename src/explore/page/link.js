@@ -2,12 +2,10 @@
 
 import { boot } from "./boot.js";
 import { VIEWS } from "./catalogue.js";
+import { Chore } from "./chore.js";
 
 export const MOST_PANES = 6;
 export const SPLIT = { least: 15, usual: 30, most: 70 };
-
-/** Browsers limit how often the address may change. */
-const PAUSE_MILLISECONDS = 200;
 
 /**
  * The settings that the command's flags ask for.
@@ -52,13 +50,23 @@ export async function linkTo(state) {
   return new URL(`#${hash}`, location.href).href;
 }
 
-let timer = 0;
+/** @param {State} state */
+async function replaceAddress(state) {
+  history.replaceState(null, "", await linkTo(state));
+}
+
+/** A new address costs the browser more than a key costs the page, and it limits how many it takes. */
+const saving = new Chore(() => replaceAddress(unsaved));
+/** @type {State} */
+let unsaved;
+
+// After Back or Forward the address is another state's.
+addEventListener("popstate", () => saving.cancel());
 
 /** @param {State} state */
 export function save(state) {
-  const replace = async () => history.replaceState(null, "", await linkTo(state));
-  clearTimeout(timer);
-  timer = setTimeout(replace, PAUSE_MILLISECONDS);
+  unsaved = state;
+  saving.postpone();
 }
 
 /**
@@ -66,8 +74,8 @@ export function save(state) {
  * @param {State} state
  */
 export async function remember(state) {
-  clearTimeout(timer);
-  history.replaceState(null, "", await linkTo(state));
+  saving.cancel();
+  await replaceAddress(state);
   history.pushState(null, "", location.href);
 }
 

@@ -35,7 +35,7 @@ class Workspace {
   }
 
   #refresh() {
-    for (const pane of [this.#source, ...this.#panes]) pane.refresh();
+    for (const pane of [...this.#panes, this.#source]) pane.refresh();
   }
 
   #update() {

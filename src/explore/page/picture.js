@@ -1,5 +1,9 @@
 // A tree, DAG or flow graph that can be zoomed and dragged.
+//
+// As in a listing, only the part in sight follows each key, and the rest is a chore.
 
+import { Chore } from "./chore.js";
+import { crop, firstBox, meet } from "./crop.js";
 import { element, iconButton, scrollTo } from "./dom.js";
 import { patch } from "./patch.js";
 import { Surface } from "./pointing.js";
@@ -12,18 +16,22 @@ const ZOOM_STEP = 1.25;
 const EM = 13;
 /** In pixels. A shorter drag is a click. */
 const SHORTEST_DRAG = 4;
-/** In a picture's units: how far beyond the frame its text is drawn, ready for scrolling. */
-const REACH = 300;
+/** In a picture's units: how far beyond the frame it is drawn, ready for scrolling. */
+const REACH = 60;
 
 export class Picture {
   #frame = element("div", { class: "picture code", role: "group", "aria-label": "Picture" });
-  #surface = new Surface(this.#frame);
+  #rest = new Chore(() => this.#draw(null));
+  #surface = new Surface(this.#frame, this.#rest);
+  #svg = "";
   /** @type {SVGSVGElement | null} */
   #drawing = null;
   /** Null until the user zooms. @type {number | null} */
   #scale = null;
   /** The part that is in the frame, in the picture's units. */
   #inSight = new DOMRect();
+  /** The part that is drawn, or null if all is. @type {DOMRect | null} */
+  #drawn = null;
 
   constructor() {
     const zoom = element(
@@ -46,29 +54,36 @@ export class Picture {
 
   /** @param {string} svg */
   show(svg) {
-    const isNew = !this.#drawing;
+    // The root of a wide tree is far from the left edge, and moves as the tree grows.
+    const followsRoot = !this.#drawing || meet(this.#inSight, firstBox(this.#svg));
+    this.#svg = svg;
+    this.#rest.postpone();
+    this.#draw(withReach(this.#inSight));
+    const toWindow = this.#drawing?.getScreenCTM();
+    if (followsRoot && toWindow) scrollTo(this.#frame, transformed(firstBox(svg), toWindow));
+    this.#look();
+  }
+
+  /** @param {DOMRect | null} region */
+  #draw(region) {
+    this.#drawn = region;
     // The compiler has escaped every text in it.
-    const parsed = Object.assign(element("template"), { innerHTML: svg.trim() }).content;
-    hideFarText(parsed, this.#inSight);
+    const innerHTML = (region ? crop(this.#svg, region) : this.#svg).trim();
+    const parsed = Object.assign(element("template"), { innerHTML }).content;
     // The width is set again below, and an unequal style would have the whole picture laid out.
     parsed.firstElementChild?.setAttribute("style", this.#drawing?.style.cssText ?? "");
     patch(this.#frame, parsed);
     this.#drawing = this.#frame.querySelector("svg");
     this.#resize();
     this.#surface.refresh();
-    // The root of a wide tree is far from the left edge.
-    const first = (isNew || this.#frame.scrollTop === 0) && this.#drawing?.querySelector(".node");
-    if (first) scrollTo(this.#frame, first.getBoundingClientRect());
-    this.#look();
   }
 
+  /** Draws what has come into sight. */
   #look() {
     const toPicture = this.#drawing?.getScreenCTM()?.inverse();
     if (!toPicture) return;
-    const { x, y, width, height } = this.#frame.getBoundingClientRect();
-    const { a: scale, e: left, f: top } = toPicture;
-    this.#inSight = new DOMRect(left + x * scale, top + y * scale, width * scale, height * scale);
-    hideFarText(this.#frame, this.#inSight);
+    this.#inSight = transformed(this.#frame.getBoundingClientRect(), toPicture);
+    if (this.#drawn && !holds(this.#drawn, this.#inSight)) this.#draw(withReach(this.#inSight));
   }
 
   #resize() {
@@ -124,21 +139,23 @@ export class Picture {
   }
 }
 
+/** @param {DOMRect} box */
+function withReach({ x, y, width, height }) {
+  return new DOMRect(x - REACH, y - REACH, width + 2 * REACH, height + 2 * REACH);
+}
+
 /**
- * Laying out text is most of what a large picture costs, so far nodes keep only their place.
- * @param {ParentNode} picture
- * @param {DOMRect} sight
+ * @param {DOMRect} outer
+ * @param {DOMRect} inner
  */
-function hideFarText(picture, sight) {
-  for (const part of picture.querySelectorAll("svg > g")) {
-    const shift = /** @type {SVGGElement} */ (part).transform.baseVal[0].matrix.e;
-    for (const box of part.querySelectorAll(".box")) {
-      const [x, y, width, height] = ["x", "y", "width", "height"].map((name) =>
-        Number(box.getAttribute(name)),
-      );
-      const across = Math.max(sight.left - (shift + x + width), shift + x - sight.right);
-      const down = Math.max(sight.top - (y + height), y - sight.bottom);
-      box.parentElement?.classList.toggle("far", Math.max(across, down) > REACH);
-    }
-  }
+function holds(outer, { left, top, right, bottom }) {
+  return outer.left <= left && outer.top <= top && right <= outer.right && bottom <= outer.bottom;
+}
+
+/**
+ * @param {DOMRect} box
+ * @param {DOMMatrix} matrix It only scales and moves.
+ */
+function transformed({ x, y, width, height }, { a: scale, e: left, f: top }) {
+  return new DOMRect(left + x * scale, top + y * scale, width * scale, height * scale);
 }

@@ -59,7 +59,8 @@ function announce(mayScroll) {
 }
 
 /**
- * @param {HTMLElement} element
+ * @template {HTMLElement | SVGElement} Marked
+ * @param {Marked} element
  * @param {Span | null | undefined} span
  * @param {Span[]} [uses]
  */
@@ -112,10 +113,15 @@ export class Surface {
   /** @type {Element | undefined} */
   #cursor;
   #frame;
+  #rest;
 
-  /** @param {HTMLElement} frame */
-  constructor(frame) {
+  /**
+   * @param {HTMLElement} frame
+   * @param {import("./chore.js").Chore} [rest] It draws the marks that are out of sight.
+   */
+  constructor(frame, rest) {
     this.#frame = frame;
+    this.#rest = rest;
     frame.tabIndex = 0;
     const markAt = (/** @type {Event} */ { target }) =>
       (target instanceof Element && target.closest("[data-start]")) || undefined;
@@ -124,6 +130,7 @@ export class Surface {
       hover(found && spansOf(found)[0], frame);
     });
     frame.addEventListener("pointerleave", () => hover(null, frame));
+    frame.addEventListener("pointerdown", () => rest?.finish());
     frame.addEventListener("click", (event) => this.#choose(markAt(event)));
     frame.addEventListener("keydown", (event) => this.#press(event));
   }
@@ -137,6 +144,7 @@ export class Surface {
 
   /** A block is lit through its lines, for its own span may hold other blocks' code. */
   #allMarks() {
+    this.#rest?.finish();
     const describe = (/** @type {Element} */ element) => ({ element, spans: spansOf(element) });
     this.#marks ??= Array.from(this.#frame.querySelectorAll("[data-start]:not(.block)"), describe);
     return this.#marks;

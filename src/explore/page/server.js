@@ -3,6 +3,10 @@
 import { boot } from "./boot.js";
 
 const SLOW_MILLISECONDS = 400;
+/** They may take seconds, so no other question shares their request. */
+const RUNNING_VIEWS = ["run", "steps", "check"];
+/** In characters. The answers to a longer question are slow, and each is shown as it comes. */
+const LONGEST_SHARED = 16_000;
 const NO_SERVER = "The server does not answer. Start `tercet explore` again: nothing here is lost.";
 
 /**
@@ -35,8 +39,11 @@ export class Channel {
     try {
       for (let sent = ""; sent !== this.#asked;) {
         sent = this.#asked;
-        const answer = boot.answers ? lookUp(boot.answers, JSON.parse(sent)) : await post(sent);
-        this.#receive(answer, JSON.parse(sent));
+        const copy = JSON.parse(sent);
+        this.#receive(
+          boot.answers ? lookUp(boot.answers, copy) : await send(sent, copy.view),
+          copy,
+        );
       }
     } finally {
       clearTimeout(timer);
@@ -45,6 +52,28 @@ export class Channel {
       this.#owner.ariaBusy = "false";
     }
   }
+}
+
+/** The questions of this moment, and their answers. @type {{ questions: string[], answers: Promise<any> } | null} */
+let batch = null;
+
+/**
+ * A request costs the browser more than a small answer does, so those of one key share one.
+ * @param {string} question
+ * @param {string} view
+ */
+async function send(question, view) {
+  if (RUNNING_VIEWS.includes(view) || question.length > LONGEST_SHARED) return post(question);
+  batch ??= { questions: [], answers: Promise.resolve().then(postBatch) };
+  const index = batch.questions.push(question) - 1;
+  const answers = await batch.answers;
+  return Array.isArray(answers) ? answers[index] : answers;
+}
+
+function postBatch() {
+  const body = `[${batch?.questions}]`;
+  batch = null;
+  return post(body);
 }
 
 /** @param {string} body */

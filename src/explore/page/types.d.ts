@@ -60,6 +60,8 @@ interface Question extends Partial<Work> {
   view: string;
   settings: Settings;
   listing?: string;
+  /** The only pass that is wanted. */
+  step?: number;
 }
 
 type Answer<T> = T | { error: string } | { mistakes: Message[] };
@@ -93,6 +95,8 @@ interface Line extends Partial<SymbolRow> {
   /** Whether a conditional jump is the true exit. */
   when?: boolean;
   change?: "kept" | "removed" | "added";
+  /** In the trace, whether this step has filled its hole. */
+  isFilled?: boolean;
 }
 
 type SymbolRow = Record<"name" | "kind" | "type" | "level" | "offset" | "size", string | number>;
@@ -148,9 +152,10 @@ interface Pass {
   rewrites: { text: string; reason: string; span: Span }[];
 }
 
-/** An answer that was cut short has only the lines. */
+/** An answer with no passes, or one that was cut short, has only the lines. */
 interface Passes extends Stage {
-  passes?: Pass[];
+  /** Those that were not asked for are null. */
+  passes?: (Pass | null)[];
 }
 
 /** Names, each with its value. */

@@ -4,8 +4,12 @@ import { counted, element, fill, section } from "./dom.js";
 import { copyButtons } from "./export.js";
 import { Listing } from "./listing.js";
 import { notice } from "./messages.js";
+import { patch } from "./patch.js";
 import { Surface, mark } from "./pointing.js";
 import { Stepper } from "./stepper.js";
+
+/** Reasons come in groups, which the browser lays out only when they come into sight. */
+const GROUP = 12;
 
 /**
  * @param {Context} context
@@ -14,28 +18,23 @@ import { Stepper } from "./stepper.js";
 export function passesView(context) {
   const [notes, panel, listing] = [element("div"), element("div", "panel"), new Listing("Changes")];
   const reasons = new Surface(panel);
-  /** @type {Pass[]} */
+  /** @type {(Pass | null)[]} */
   let passes = [];
   /** @type {Line[]} */
   let lines = [];
+  /** A key asks only for the pass that is shown. The first step after it asks for them all. */
+  let needsAll = false;
 
   const stepper = new Stepper(context, (index) => {
-    const { name, summary, before, after, rewrites } = passes[index];
-    const rows = rewrites.map(({ text, reason, span }) =>
-      mark(
-        element("div", "reason", element("span", "code", text), element("span", "", reason)),
-        span,
-      ),
-    );
-    const list = element("div");
-    fill(list, rows);
-    const size = element("span", "size", `${before} → ${counted(after, "quad")}`);
-    fill(panel, [
-      element("p", "headline", size, element("b", "", name), summary),
-      section("Because", list),
-    ]);
+    const pass = passes[index];
+    if (!pass) {
+      needsAll = true;
+      context.update();
+      return null;
+    }
+    patch(panel, explanation(pass));
     reasons.refresh();
-    lines = passes[index].lines;
+    lines = pass.lines;
     listing.show(lines, "passes");
     listing.scrollTo(lines.findIndex(({ change }) => change !== "kept"));
     return null;
@@ -46,7 +45,9 @@ export function passesView(context) {
   return {
     element: element("div", "stack", stepper.element, notes, parts),
     actions: element("div", "actions", ...copyButtons(remaining, "tac")),
+    prepare: () => (needsAll ? {} : { step: context.pane.step }),
     show(answer) {
+      needsAll = false;
       passes = answer.passes ?? [];
       panel.hidden = passes.length === 0;
       const why = answer.isCut
@@ -57,4 +58,25 @@ export function passesView(context) {
       if (panel.hidden) listing.show((lines = answer.lines), "");
     },
   };
+}
+
+/** @param {Pass} pass */
+function explanation({ name, summary, before, after, rewrites }) {
+  const rows = rewrites.map(({ text, reason, span }) =>
+    mark(
+      element("div", "reason", element("span", "code", text), element("span", "", reason)),
+      span,
+    ),
+  );
+  const because = section("Because");
+  for (let first = 0; first < rows.length; first += GROUP) {
+    because.append(element("div", "reasons", ...rows.slice(first, first + GROUP)));
+  }
+  const size = element("span", "size", `${before} → ${counted(after, "quad")}`);
+  return element(
+    "div",
+    "",
+    element("p", "headline", size, element("b", "", name), summary),
+    because,
+  );
 }

@@ -37,9 +37,7 @@ export function stepsView(context) {
     ]);
     const isCurrent = (/** @type {Line} */ line) =>
       step?.quad !== undefined && line.quad === step.quad && line.function === step.function;
-    run.listing.lines.forEach((line, row) =>
-      listing.rows[row].classList.toggle("current", isCurrent(line)),
-    );
+    listing.flag("current", isCurrent);
     listing.scrollTo(run.listing.lines.findIndex(isCurrent));
     return step?.span;
   });

@@ -35,10 +35,8 @@ export function traceView(context) {
     fill(attributes, rows.slice(0, Math.max(step.attributes.length, ATTRIBUTE_ROWS)));
     const lines = codeAfter(steps, index);
     listing.show(lines, "trace");
-    lines.forEach(({ text, isFilled }, row) => {
-      listing.rows[row].classList.toggle("filled", isFilled === true);
-      if (text.endsWith(" _")) listing.rows[row].classList.add("open");
-    });
+    listing.flag("filled", (line) => line.isFilled);
+    listing.flag("open", (line) => line.text.endsWith(" _"));
     const filled = lines.findIndex((line) => line.isFilled);
     listing.scrollTo(filled >= 0 ? filled : lines.length - 1);
     return step.span;
@@ -99,7 +97,7 @@ function attributeRow(text, age) {
  * @param {number} last
  */
 function codeAfter(steps, last) {
-  /** @type {(Line & { isFilled?: boolean })[]} */
+  /** @type {Line[]} */
   const lines = [];
   /** The index of each line, by its number. @type {Map<string | undefined, number>} */
   const places = new Map();

@@ -7,7 +7,7 @@ use similar::{Algorithm, ChangeTag, DiffOp};
 
 use crate::listing::{Printer, Style};
 use crate::optimise::{Pass, Plan, Rewrite, optimise_watched};
-use crate::view::{Json, View, json};
+use crate::view::{JsonText, View, json};
 use crate::{Instruction, Program, Span};
 
 /// The unchanged lines shown on each side of a change.
@@ -35,7 +35,7 @@ pub fn write_passes(mut program: Program, plan: &Plan, view: &mut View<'_>) -> i
     view.line("result", None)?;
     story.lines.iter().try_for_each(|(text, span)| view.line(text, *span))?;
     view.line(&format!("quads: {first_size} before, {} after", story.size), None)?;
-    view.member("passes", |_| story.passes.into());
+    view.list_member("passes", &story.passes);
     view.member("before", |_| first_size.into());
     view.member("after", |_| story.size.into());
     Ok(())
@@ -46,7 +46,7 @@ struct Story {
     style: Style,
     lines: Vec<Line>,
     size: usize,
-    passes: Vec<Json>,
+    passes: Vec<JsonText>,
 }
 
 impl Story {
@@ -83,15 +83,19 @@ impl Story {
         view.line(&format!("quads: {old_size} before, {} after", self.size), None)?;
         if view.is_json() {
             let lines = changes(&diff, &old, &self.lines).map(|(tag, (text, span))| {
-                json!({ "text": text, "span": span.map(|span| view.span(span)), "change": change_name(tag) })
+                view.describe(&text, span).with_text("change", change_name(tag))
             });
             let rewrites = reasons.into_iter().map(|(text, reason, span)| {
-                json!({ "text": text, "reason": reason, "span": view.span(span) })
+                view.describe(&text, Some(span)).with_text("reason", &reason)
             });
-            self.passes.push(json!({
-                "name": pass.name, "summary": pass.summary, "before": old_size, "after": self.size,
-                "lines": Json::from_iter(lines), "rewrites": Json::from_iter(rewrites),
-            }));
+            let described = JsonText::object()
+                .with_text("name", pass.name)
+                .with_text("summary", pass.summary)
+                .with("before", old_size)
+                .with("after", self.size)
+                .with("lines", JsonText::from_iter(lines))
+                .with("rewrites", JsonText::from_iter(rewrites));
+            self.passes.push(described);
         }
         view.line("", None)
     }
