@@ -259,7 +259,27 @@ fn the_settings_do_what_the_flags_do() {
     let mut question = boot(&explorer.get("/").1);
     question["view"] = "quads".into();
     let shown = tercet(&[&["show", "quads", "--format=json", &file], &flags[..]].concat(), "");
-    assert_eq!(explorer.ask(question), serde_json::from_str::<Json>(&shown.stdout).unwrap());
+    let mut shown: Json = serde_json::from_str(&shown.stdout).unwrap();
+    // The page gets only the offsets of a span.
+    let lines = shown["lines"].as_array_mut().unwrap();
+    for span in lines.iter_mut().filter_map(|line| line.get_mut("span")) {
+        *span = json!({ "start": span["start"], "end": span["end"] });
+    }
+    assert_eq!(explorer.ask(question), shown);
+}
+
+#[test]
+fn a_list_of_questions_gets_each_its_own_answer() {
+    let explorer = Explorer::start(&[]);
+    let ask = |view| json!({ "view": view, "source": "x := 2 * 3; y := x + z;", "step": 1 });
+    let answers = explorer.ask(json!([ask("tac"), ask("nonsense"), ask("passes")]));
+    assert_eq!(answers[0], explorer.ask(ask("tac")));
+    assert_mentions(&answers[1]["error"], "nonsense");
+    let passes = answers[2]["passes"].as_array().unwrap();
+    assert!(passes.len() > 1);
+    assert!(passes.iter().enumerate().all(|(index, pass)| pass.is_object() == (index == 1)));
+    let too_many = Json::from(vec![ask("tac"); 8]).to_string();
+    assert_eq!(reply(explorer.post(&[JSON], &too_many)).0, 400);
 }
 
 #[test]

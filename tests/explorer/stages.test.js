@@ -74,7 +74,7 @@ test("a bare expression can be read as a fragment", async () => {
 test("a graph of forty blocks is legible, can be seen whole, and saves as SVG", async () => {
   const source = "IF a < b THEN x := x + 1; FIN IF;\n".repeat(20) + "x := x + 9;";
   await open({ source }, "tac", ["cfg", { scheme: "fallthrough" }]);
-  assert.ok((await texts(".block", pane(1))).length >= 40);
+  await pane(1).locator(".block").nth(39).waitFor({ state: "attached" });
   assert.ok((await pane(1).locator(".line text").first().boundingBox()).height >= 11);
   await pointAt("x + 9");
   await pane(1).getByText("x + 9").waitFor();
@@ -84,6 +84,30 @@ test("a graph of forty blocks is legible, can be seen whole, and saves as SVG", 
   assert.equal(download.suggestedFilename(), "cfg.svg");
   const svg = tercet("show", "cfg", "--format=svg", "--scheme=fallthrough", saved(source));
   assert.equal(readFileSync(await download.path(), "utf8"), svg);
+});
+
+test("what is out of sight while one types is drawn on scrolling, and after a pause", async () => {
+  const body = "IF a < b THEN x := x + 1; FIN IF;\n".repeat(20);
+  await open({ source: `${body}x := 8;` }, "tac", "cfg");
+  const whole = (source) => lines(tercet("show", "tac", saved(source)));
+  const isWhole = (text) =>
+    [...document.querySelectorAll(".panes > .pane")].every((one) => one.textContent.includes(text));
+
+  await editor().fill(`first := 1;${body}scrolled := 9;`);
+  await pane().getByText("first").waitFor();
+  await pane()
+    .locator(".listing")
+    .evaluate((frame) => frame.scrollTo(0, frame.scrollHeight));
+  await pane().getByText("scrolled").waitFor();
+
+  await editor().fill(`${body}paused := 9;`);
+  await page.waitForFunction(isWhole, "paused");
+  await page.waitForFunction(
+    () => !document.querySelector(".listing").textContent.includes("first"),
+  );
+  assert.deepEqual(await rows(), whole(`${body}paused := 9;`));
+  const drawn = tercet("show", "cfg", "--format=svg", saved(`${body}paused := 9;`));
+  assert.equal((await texts(".node", pane(1))).length, drawn.split('class="node').length - 1);
 });
 
 test("a listing copies as text and as LaTeX", async () => {
