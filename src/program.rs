@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use tercet_ir::optimise::{Level, Plan, optimise};
-use tercet_ir::{self as ir, Callee, Global, Instruction, Role, Span};
+use tercet_ir::{self as ir, Global, Instruction, Role, Span};
 use tercet_runtime::Effect;
 use tercet_runtime::library::basic::READ;
 use tercet_runtime::library::listing;
@@ -110,9 +110,7 @@ impl fmt::Debug for Program {
 
 /// Whether a program calls any routine that might print.
 fn has_output(code: &ir::Program) -> bool {
-    code.instructions().any(|instruction| {
-        matches!(instruction, Instruction::Call { call, .. }
-            if matches!(call.callee, Callee::Routine(routine)
-                if routine.effect != Effect::Pure && *routine != READ && !listing::is_silent(routine)))
+    code.instructions().filter_map(Instruction::called_routine).any(|routine| {
+        routine.effect != Effect::Pure && *routine != READ && !listing::is_silent(routine)
     })
 }

@@ -23,6 +23,18 @@ impl Value {
         if ty.is_real() { Value::Real(to_real(value)) } else { Value::Integer(ty.number(value)) }
     }
 
+    /// As `==`, but NaN is itself and 1.0 is 1.
+    pub(crate) fn is_same(self, other: Value) -> bool {
+        match (self, other) {
+            (Value::Real(own), Value::Real(other)) => {
+                own == other || (own.is_nan() && other.is_nan())
+            }
+            (Value::Real(real), Value::Integer(integer))
+            | (Value::Integer(integer), Value::Real(real)) => real == integer as f64,
+            _ => self == other,
+        }
+    }
+
     pub(crate) fn stored_as(self, ty: Type) -> Option<runtime::Value> {
         match self {
             Value::Real(real) => ty.is_real().then(|| from_real(real)),

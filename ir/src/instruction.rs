@@ -315,6 +315,16 @@ impl Instruction {
         }
     }
 
+    /// The library's routine that it calls.
+    pub fn called_routine(&self) -> Option<&'static Routine> {
+        match self {
+            Instruction::Call { call, .. } if let Callee::Routine(routine) = call.callee => {
+                Some(routine)
+            }
+            _ => None,
+        }
+    }
+
     pub fn is_label(&self) -> bool {
         matches!(self, Instruction::Label(_))
     }

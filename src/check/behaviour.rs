@@ -86,7 +86,7 @@ impl Behaviour {
             (Ending::Exit(own), Ending::Exit(others)) if own != others => Some(Difference::Status),
             (Ending::Exit(_), Ending::Exit(_)) => {
                 let mut pairs = self.variables.iter().zip(&other.variables);
-                pairs.position(|(&own, &others)| !is_same(own, others)).map(Difference::Variable)
+                pairs.position(|(&own, &others)| !own.is_same(others)).map(Difference::Variable)
             }
             _ => None,
         }
@@ -116,7 +116,7 @@ impl Behaviour {
     fn describe_end(&self, status: i32, other: &Behaviour, names: &[&str]) -> String {
         let pairs = self.variables.iter().zip(&other.variables).zip(names);
         let mut facts: Vec<_> = pairs
-            .filter(|&((&own, &others), _)| !is_same(own, others))
+            .filter(|&((&own, &others), _)| !own.is_same(others))
             .take(MOST_VARIABLES)
             .map(|((value, _), name)| format!("{} = {value}", abbreviate(name)))
             .collect();
@@ -143,16 +143,6 @@ impl Difference {
             (Difference::Endless, _) => "it does not end".into(),
             (Difference::Ends, _) => "it ends, and the program does not,".into(),
         }
-    }
-}
-
-/// As `==`, but NaN is itself and 1.0 is 1.
-pub(crate) fn is_same(one: Value, other: Value) -> bool {
-    match (one, other) {
-        (Value::Real(one), Value::Real(other)) => one == other || (one.is_nan() && other.is_nan()),
-        (Value::Real(real), Value::Integer(integer))
-        | (Value::Integer(integer), Value::Real(real)) => real == integer as f64,
-        _ => one == other,
     }
 }
 

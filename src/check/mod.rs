@@ -17,13 +17,12 @@ mod warnings;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-pub(crate) use behaviour::is_same;
 use input::Input;
 pub use report::{Failure, Place, Report, Verdict};
 use rustc_hash::FxHashSet;
 use side::{Namesakes, Side};
 use tercet_frontend::parsing::Log;
-use tercet_ir::listing::{self, ReadOptions};
+use tercet_ir::listing::{self, KnownVariable, ReadOptions};
 use tercet_ir::{Global, Role, Type};
 use trial::Comparison;
 
@@ -169,8 +168,16 @@ impl Checker {
         }
         let own = &self.reference.code;
         let variables = Namesakes::new(own, self.reference.language());
-        let type_of = |name: &str| Some(own.globals[variables.find(name)?].ty);
-        let options = ReadOptions { variables: Some(&type_of), ..options.listing_reading() };
+        let used: FxHashSet<Global> = (own.functions.values())
+            .flat_map(|function| {
+                function.variables.keys().filter_map(|key| function.global_of(key))
+            })
+            .collect();
+        let find = |name: &str| {
+            let global = variables.find(name)?;
+            Some(KnownVariable { ty: own.globals[global].ty, is_used: used.contains(&global) })
+        };
+        let options = ReadOptions { variables: Some(&find), ..options.listing_reading() };
         let (code, diagnostics) = listing::read(text, &options);
         let messages = Message::list(&unit.sources, diagnostics);
         match code {

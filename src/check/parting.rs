@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use tercet_ir::{FunctionId, Global, Span, abbreviate};
 
 use super::Place;
-use super::behaviour::{Behaviour, is_same, quote_around};
+use super::behaviour::{Behaviour, quote_around};
 use super::failure::Mismatch;
 use super::input::Input;
 use super::side::Side;
@@ -63,10 +63,9 @@ pub(super) fn locate(
         _ => false,
     };
     let last_jump = actual.decision.filter(|_| !is_miscalculated);
-    let mut places =
-        vec![program.place(expected.span, expected.kind.describe(&mismatch.expected, names))];
+    let mut places = vec![expected.place(program, &mismatch.expected, names)];
     places.extend(last_jump.and_then(|taken| describe_decision(listing, taken)));
-    places.push(listing.place(actual.span, actual.kind.describe(&mismatch.actual, names)));
+    places.push(actual.place(listing, &mismatch.actual, names));
     places
 }
 
@@ -138,7 +137,7 @@ impl<'a> Diary<'a> {
         for &(changed, value) in &step.changes {
             if let Some(global) = changed.global(self.side.code)
                 && let Some(&index) = self.indices.get(&global)
-                && !is_same(std::mem::replace(&mut self.values[index], value), value)
+                && !std::mem::replace(&mut self.values[index], value).is_same(value)
             {
                 self.add(Kind::Sets(index, value));
             }
@@ -159,11 +158,20 @@ impl<'a> Diary<'a> {
     }
 }
 
+impl Event {
+    fn place(&self, side: &Side<'_>, behaviour: &Behaviour, names: &[&str]) -> Place {
+        let place = side.place(self.span, self.kind.describe(behaviour, names));
+        // An end that no statement asks for has only the last character of the program.
+        let is_implied = matches!(self.kind, Kind::Ends) && place.code.chars().count() == 1;
+        if is_implied { Place { code: String::new(), ..place } } else { place }
+    }
+}
+
 impl Kind {
     fn matches(&self, other: &Kind) -> bool {
         match (self, other) {
             (Kind::Sets(index, value), Kind::Sets(other_index, other)) => {
-                index == other_index && is_same(*value, *other)
+                index == other_index && value.is_same(*other)
             }
             (Kind::Prints(byte, _), Kind::Prints(other, _)) => byte == other,
             _ => false,

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 use tercet_ir::{Instruction, Operand, Program};
+use tercet_runtime::library::basic::READ;
+use tercet_runtime::library::listing::output::READ_REAL;
 
 use super::coverage::Site;
 use super::input::Input;
@@ -16,6 +18,9 @@ use super::side::Side;
 
 /// A made-up input has no more numbers to read than this.
 const MOST_READS: usize = 120;
+
+/// A short one, for a program that reads to the end of its input, has fewer than this.
+const FEW_READS: usize = 12;
 
 /// So many of a program's constants are enough.
 const MOST_CONSTANTS: usize = 4096;
@@ -69,6 +74,8 @@ pub(super) struct Search {
     constants: Vec<i64>,
     /// Whether the least and greatest integers are worth trying.
     tries_edges: bool,
+    /// Whether both sides can take an input that ends early. To a `read` statement it is an error.
+    tries_short: bool,
     kept: Vec<Tried>,
     /// For each comparison that has a way left to go, the input that came nearest, and how near.
     nearest: BTreeMap<Goal, (Input, i128)>,
@@ -92,6 +99,7 @@ impl Search {
             free: sides[0].free.len(),
             constants,
             tries_edges,
+            tries_short: !sides.iter().any(|side| side.code.instructions().any(is_read_statement)),
             kept: Vec::new(),
             nearest: BTreeMap::new(),
             probe: None,
@@ -108,7 +116,11 @@ impl Search {
     }
 
     pub fn next(&mut self, sides: &[Side<'_>]) -> Input {
-        self.read_limit = if self.random.one_in(8) { MOST_READS } else { MOST_READS / 4 };
+        self.read_limit = match self.random.below(8) {
+            0 => MOST_READS,
+            1 if self.tries_short && self.made >= OPENINGS.len() => self.random.below(FEW_READS),
+            _ => MOST_READS / 4,
+        };
         (self.made, self.idle) = (self.made + 1, self.idle + 1);
         if self.made <= OPENINGS.len() || self.kept.is_empty() || self.random.one_in(10) {
             let mut input = Input { values: Vec::new(), free: self.free, text: None };
@@ -246,6 +258,10 @@ fn solve(probe: Probe, input: &Input, approaches: &[(Goal, i128)]) -> Option<Inp
     let value = solution.values.get_mut(probe.place).filter(|_| change != 0)?;
     *value = value.wrapping_add(change as i64);
     Some(solution)
+}
+
+fn is_read_statement(instruction: &Instruction) -> bool {
+    instruction.called_routine().is_some_and(|routine| *routine == READ || *routine == READ_REAL)
 }
 
 pub(super) fn constants(code: &Program) -> Vec<i64> {

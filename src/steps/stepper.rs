@@ -61,10 +61,7 @@ impl Changed {
         match self {
             Changed::Global(global) => Some(global),
             Changed::Variable(function, variable) => {
-                match program.functions[function].variables[variable].home {
-                    Home::Global(global) => Some(global),
-                    _ => None,
-                }
+                program.functions[function].global_of(variable)
             }
             Changed::Memory(_) => None,
         }
@@ -173,7 +170,7 @@ impl<'a, 'io> Stepper<'a, 'io> {
             };
             let new = self
                 .current(watched)
-                .filter(|&new| !crate::check::is_same(old, new) && !changes.iter().any(is_told));
+                .filter(|&new| !old.is_same(new) && !changes.iter().any(is_told));
             changes.extend(new.map(|new| (watched, new)));
         }
     }

@@ -151,3 +151,10 @@ fn steps_show_what_changes_through_a_pointer() {
         .collect();
     assert_eq!(effects, ["*p = 9", "n = 9", "*p = 9, g = 9"], "{steps}");
 }
+
+#[test]
+fn an_autograder_gets_its_report_for_one_missing_listing() {
+    let checked = tercet(&["check", "examples/sum.ctl", "missing.tac", "--format=junit"], "");
+    assert_eq!(checked.status, 1);
+    assert!(checked.stdout.contains("<error "), "{}", checked.stdout);
+}

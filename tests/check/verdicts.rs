@@ -1,6 +1,8 @@
 //! What a check finds, through the library.
 
-use tercet::{CheckOptions, Checker, Options, Report, Source, Verdict};
+use tercet::{CheckOptions, Checker, Options, Report, Source, Stage, Verdict};
+
+use crate::support::compile_with;
 
 fn check_with(name: &str, program: &str, listing: &str, inputs: &[&str]) -> Report {
     let mut options = CheckOptions::default();
@@ -99,6 +101,56 @@ fn a_teachers_input_finds_what_the_search_cannot() {
         check_with("task.ctl", program, "read k", &["n = 1\n1000780"]).verdict,
         Verdict::Fail
     );
+}
+
+#[test]
+fn a_teachers_empty_input_does_not_end_the_search() {
+    let report = check_with("task.ctl", "READ x; WRITE x;", "read x | write 42", &[""]);
+    assert_eq!(report.summary, "the output differs when the input is 0");
+}
+
+#[test]
+fn a_program_that_reads_to_the_end_gets_short_inputs_too() {
+    let program = "var n, x: integer; begin while not eof do begin readln(x); n := n + 1 end;
+        if n < 10 then writeln(111) else writeln(222) end.";
+    let typed = compile_with(Source::new("task.pas", program), |options| options.typed = true);
+    let listing = typed.unwrap().show(Stage::Tac).unwrap();
+    assert_eq!(check_with("task.pas", program, &listing, &[]).verdict, Verdict::Pass);
+    let report = check_with("task.pas", program, &listing.replace("111", "999"), &[]);
+    assert_eq!(report.verdict, Verdict::Fail);
+    // `scanf` goes on at the end of the input, where `read` stops.
+    let program = r#"int n; int main() { scanf("%d", &n); printf("%d", n); }"#;
+    assert_eq!(check_with("task.c", program, "read n | write n", &[]).verdict, Verdict::Pass);
+}
+
+#[test]
+fn a_listing_that_is_excused_on_every_input_does_not_pass() {
+    for (name, program) in [
+        ("task.c", r#"int main() { unsigned h = 4000000000u; h = h * 3; printf("%u", h); }"#),
+        ("task.pas", "var a: array [1..3] of integer; i: integer; begin i := 4; a[i] := 1 end."),
+    ] {
+        let report = check_with(name, program, "write 42", &[]);
+        assert!(report.summary.starts_with("nothing could be compared"), "{report}");
+        assert_eq!(report.verdict, Verdict::Error);
+    }
+}
+
+#[test]
+fn a_function_sets_the_programs_global_unless_it_hides_it() {
+    let listing = |value| format!("function p() | total = {value} | return | end p | call p, 0");
+    let verdict = |body: &str, value| {
+        let program = format!("int total; void p(void) {{ {body} }} int main() {{ p(); }}");
+        check_with("task.c", &program, &listing(value), &[]).verdict
+    };
+    assert_eq!(verdict("total = 5;", 5), Verdict::Pass);
+    assert_eq!(verdict("total = 5;", 6), Verdict::Fail);
+    assert_eq!(verdict("int total = 5;", 5), Verdict::Pass);
+}
+
+#[test]
+fn an_end_that_no_statement_asks_for_quotes_no_code() {
+    let report = check("x := 0;", "write 1");
+    assert_eq!((&*report.places[0].code, &*report.places[0].event), ("", "ends"));
 }
 
 #[test]

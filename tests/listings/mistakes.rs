@@ -41,6 +41,20 @@ fn each_mistake_has_its_place_and_its_words() {
         ("x = 1\npop y", "2:1: no caller passes the value that this takes"),
         ("function f:\nprint 1;", "1:1: this function has no `end`"),
         ("program main(): void\nx = 1\nend main", "2:1: `x` is not declared"),
+        ("r = 5\nx = a * r - 1", "2:1: this line is not understood"),
+        ("r = 5\nx = a*r-1", "2:1: this line is not understood"),
+        (
+            "L: push i\nif i goto L\npop x",
+            "2:1: each turn of this loop must take just the values that it passes",
+        ),
+        (
+            "push i\nL: pop x\nif x goto L",
+            "3:1: each turn of this loop must take just the values that it passes",
+        ),
+        (
+            "call f\ncall g\nhalt\nf: x = 1\ng: return",
+            "5:1: the subroutine above runs into this one: end it with `return`",
+        ),
         ("x = 1.5\ny = x % 2", "2:1: this operator cannot give a result of this type"),
     ] {
         assert_eq!(mistakes("wrong.tac", listing), [expected], "{listing}");

@@ -50,6 +50,17 @@ fn a_keyword_may_be_a_name() {
 }
 
 #[test]
+fn a_word_for_nothing_is_a_name_beside_the_usual_blanks() {
+    prints("(:=, 2, _, nil) | (-, 5, nil, t1) | (write, t1, _, _)", "", "3\n");
+    prints("(:=, 2, nil, a) | (-, a, nil, t1) | (write, t1, nil, nil)", "", "-2\n");
+}
+
+#[test]
+fn a_header_in_a_comment_is_none() {
+    prints("/* | program main(): void | */ | x = 1 | write x", "", "1\n");
+}
+
+#[test]
 fn strings_reals_and_truths_are_operands() {
     prints(
         r#"print "a; #b" | s = "two\tparts" | print s, 3 | c = 'A' | print c"#,

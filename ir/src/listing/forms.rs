@@ -28,7 +28,7 @@ const LONG_FUNCTION: usize = 4 * BATCH;
 const BATCH: usize = 3000;
 const MOST_WAITING_BATCHES: usize = 8;
 
-/// Writes the statements as text.
+/// Writes the statements as text, for a caller with no sources to make a view of.
 pub fn write_listing(
     program: &Program,
     style: &Style,

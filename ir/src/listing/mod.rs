@@ -20,7 +20,7 @@ mod triples;
 pub use forms::{Form, write_form, write_listing};
 pub use naming::Naming;
 pub use printer::Printer;
-pub use read::{ReadOptions, read, recognises};
+pub use read::{KnownVariable, ReadOptions, read, recognises};
 
 /// The order and the spelling of a tuple's fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -15,7 +15,7 @@ use super::graph::{EdgeKind, Graph, Node, caption};
 use super::layers::{Layers, Slot};
 use super::tidy;
 
-pub const LETTER_WIDTH: f64 = 7.85;
+const LETTER_WIDTH: f64 = 7.85;
 pub const LINE_HEIGHT: f64 = 18.0;
 pub const TITLE_HEIGHT: f64 = 26.0;
 pub const PADDING: f64 = 10.0;

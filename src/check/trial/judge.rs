@@ -36,6 +36,20 @@ pub(super) enum Effort {
     Thorough,
 }
 
+/// What came of comparing the two on one input.
+pub(super) enum Finding {
+    Nothing,
+    /// The listing cannot be asked to do what the program did.
+    Excused,
+    Mismatch(Box<Mismatch>),
+}
+
+impl Finding {
+    pub fn mismatch(self) -> Option<Mismatch> {
+        if let Finding::Mismatch(mismatch) = self { Some(*mismatch) } else { None }
+    }
+}
+
 /// What a listing cannot be asked to do as its program does.
 pub(super) struct Leniency {
     /// Whether the listing has 64 bits where the program has fewer.
@@ -82,7 +96,7 @@ impl Comparison<'_> {
         input: &Input,
         mut expected: Behaviour,
         effort: Effort,
-    ) -> Option<Mismatch> {
+    ) -> Finding {
         let is_thorough = effort == Effort::Thorough;
         let steps = if expected.has_ended() { suspicious(expected.steps) } else { expected.steps };
         let mut actual = self.run(LISTING, input, steps);
@@ -91,21 +105,28 @@ impl Comparison<'_> {
         }
         // It is not to blame if the time ran out before it was even suspected.
         if actual.is_late() && actual.steps < steps {
-            return None;
+            return Finding::Nothing;
         }
         let mut difference = expected.difference(&actual);
         let has_ended_alone = expected.ending == Ending::Running && actual.has_ended();
         if difference.is_none() && has_ended_alone && self.leniency.is_small(input) {
             if is_thorough {
-                expected = self.wait_for_program(input, actual.steps)?;
+                let Some(longer) = self.wait_for_program(input, actual.steps) else {
+                    return Finding::Nothing;
+                };
+                expected = longer;
             }
             let is_endless = expected.ending == Ending::Running;
             difference = expected.difference(&actual).or(is_endless.then_some(Difference::Ends));
         }
-        let difference = difference.filter(|_| self.leniency.is_fair(&expected))?;
-        let is_excused = (self.leniency.is_wider && self.overflows(input, expected.steps))
+        let Some(difference) = difference else { return Finding::Nothing };
+        let is_excused = !self.leniency.is_fair(&expected)
+            || (self.leniency.is_wider && self.overflows(input, expected.steps))
             || (is_thorough && expected.has_ended() && !self.is_repeatable(input, &expected));
-        (!is_excused).then(|| Mismatch { input: input.clone(), expected, actual, difference })
+        if is_excused {
+            return Finding::Excused;
+        }
+        Finding::Mismatch(Box::new(Mismatch { input: input.clone(), expected, actual, difference }))
     }
 
     /// Gives the program far more steps than the listing took, unless that has been done too often.
@@ -154,7 +175,7 @@ impl Comparison<'_> {
         }
         self.waits = 0;
         let expected = self.run(PROGRAM, &smallest, steps);
-        self.judge(&smallest, expected, Effort::Thorough).unwrap_or(found)
+        self.judge(&smallest, expected, Effort::Thorough).mismatch().unwrap_or(found)
     }
 
     /// Whether `input`, padded with zeros, is as good an example as the one `found`.
@@ -172,7 +193,7 @@ impl Comparison<'_> {
         // An input that is too short is a poor example, and so is one on which nothing ends.
         let is_poorer = (is_starved(&expected) && !is_starved(&found.expected))
             || (!expected.has_ended() && found.expected.has_ended());
-        !is_poorer && self.judge(input, expected, Effort::Quick).is_some()
+        !is_poorer && self.judge(input, expected, Effort::Quick).mismatch().is_some()
     }
 }
 

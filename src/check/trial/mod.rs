@@ -16,7 +16,7 @@ use super::search::Search;
 use super::side::{Allowance, Side};
 use super::{Checker, Report, parting};
 use crate::Language;
-use judge::{Effort, Leniency};
+use judge::{Effort, Finding, Leniency};
 
 /// The places of the two sides.
 const PROGRAM: usize = 0;
@@ -61,7 +61,11 @@ pub(super) struct Comparison<'a> {
     /// How often the program has been given longer, to see whether it ends where the listing did.
     waits: usize,
     tried: FxHashSet<Input>,
-    /// On how many of the inputs tried the ends were compared.
+    /// Those on which the program asked for no number, and so would do the same again.
+    settled: FxHashSet<Input>,
+    /// On how many of the inputs tried the program left its bounds or overflowed its types.
+    excused: usize,
+    /// On how many the ends were compared.
     finished: usize,
     /// Those of them that did something new.
     telling: Vec<Input>,
@@ -85,6 +89,8 @@ impl<'a> Comparison<'a> {
             spent: 0,
             waits: 0,
             tried: FxHashSet::default(),
+            settled: FxHashSet::default(),
+            excused: 0,
             finished: 0,
             telling: Vec::new(),
             ordinary: Vec::new(),
@@ -125,7 +131,7 @@ impl<'a> Comparison<'a> {
             }
         }
         let (first, patience) = first.zip(patience).filter(|_| self.finished == 0)?;
-        self.tried.clear();
+        (self.tried, self.settled, self.excused) = Default::default();
         self.attempt(first, patience, Origin::Search)
     }
 
@@ -138,25 +144,32 @@ impl<'a> Comparison<'a> {
     }
 
     fn attempt(&mut self, mut input: Input, steps: u64, origin: Origin) -> Option<Mismatch> {
-        // With no number to read, it will do just what it did before.
-        if input.reads().is_empty() && self.tried.contains(&input) {
+        if self.settled.contains(&input) {
             return None;
         }
-        let (allowance, search) = (self.allow(steps), &mut self.search);
-        let mut more = |input: &Input| match origin {
-            Origin::Teacher => None,
-            Origin::Search => search.more(input),
+        let (allowance, search, mut has_asked) = (self.allow(steps), &mut self.search, false);
+        let mut more = |input: &Input| {
+            has_asked = true;
+            if origin == Origin::Search { search.more(input) } else { None }
         };
         let expected = self.sides[PROGRAM].run(&mut input, &mut more, allowance);
         self.spent += expected.steps;
+        if !has_asked && input.reads().is_empty() {
+            self.settled.insert(input.clone());
+        }
 
         let is_fair = self.leniency.is_fair(&expected);
         let has_ended = is_fair && expected.has_ended();
         let is_first = self.tried.insert(input.clone());
-        let must_judge = is_fair && is_first && self.sides.len() > LISTING;
-        let mismatch =
-            if must_judge { self.judge(&input, expected, Effort::Thorough) } else { None };
-        self.finished += usize::from(has_ended && is_first && !self.is_overdue());
+        let finding = match is_first && self.sides.len() > LISTING {
+            true if is_fair => self.judge(&input, expected, Effort::Thorough),
+            true => Finding::Excused,
+            false => Finding::Nothing,
+        };
+        match finding {
+            Finding::Excused => self.excused += 1,
+            _ => self.finished += usize::from(has_ended && is_first && !self.is_overdue()),
+        }
 
         let is_new = self.search.learn(&input, &mut self.sides, has_ended);
         if has_ended && (is_new || origin == Origin::Teacher || self.telling.is_empty()) {
@@ -164,7 +177,7 @@ impl<'a> Comparison<'a> {
         } else if has_ended && is_first && self.finished.is_multiple_of(SAMPLING) {
             self.ordinary.push(input);
         }
-        mismatch
+        finding.mismatch()
     }
 
     /// Runs one side on an input that is complete.

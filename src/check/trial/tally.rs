@@ -25,12 +25,20 @@ impl Comparison<'_> {
             let why = "the time limit passed before both had ended on any input";
             return Report::new(name, Verdict::Error, why);
         }
+        if self.excused > 0 && self.excused == self.tried.len() {
+            let why = "nothing could be compared: on every input the program leaves its bounds, \
+                or overflows types that the listing does not declare";
+            return Report::new(name, Verdict::Error, why);
+        }
         let mut report = Report::new(name, Verdict::Pass, self.summary());
-        if let unfinished @ 1.. = self.tried.len() - self.finished {
-            report.caveats.push(format!(
-                "on {unfinished} of them the program ran too long or left its bounds, \
-                 so the end was not compared"
-            ));
+        let unfinished = self.tried.len() - self.excused - self.finished;
+        for (count, what) in [
+            (unfinished, "ran too long, so the end was not compared"),
+            (self.excused, "left its bounds or overflowed its types, so nothing was compared"),
+        ] {
+            report
+                .caveats
+                .extend((count > 0).then(|| format!("on {count} of them the program {what}")));
         }
         report.caveats.extend(is_overdue.then(|| "the time limit cut the search short".into()));
         report.caveats.extend(self.uncompared_variables());

@@ -78,6 +78,10 @@ impl Check {
         let is_batch = self.listings.len() > 1 || self.listings.iter().any(|path| path.is_dir());
         let reports = match &self.listings[..] {
             [] => vec![checker.cross_check()],
+            // An autograder needs its report even if the one listing is missing.
+            [path] if self.format != Format::Text && path.as_os_str() != "-" && !path.exists() => {
+                vec![checker.check_file(path)]
+            }
             [path] if !is_batch => vec![checker.check(open(path)?)],
             _ => self.check_all(&checker, &self.gather()?),
         };

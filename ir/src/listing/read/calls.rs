@@ -7,6 +7,7 @@ use tercet_runtime::library;
 
 use super::Reader;
 use super::syntax::{Listing, Section, Statement, Term};
+use crate::Diagnostic;
 use crate::listing::operation::Operation;
 
 const MOST_PARAMETERS: usize = 256;
@@ -20,12 +21,13 @@ pub(super) fn bind(listing: &mut Listing, reader: &mut Reader<'_>) {
         |(&name, &index): (&Term, &usize)| (name, listing.sections[index].header.parameters.len());
     let counts: FxHashMap<Term, usize> = listing.functions.iter().map(count).collect();
     for section in &mut listing.sections {
-        let (pending, slots) = (Vec::new(), FxHashMap::default());
+        let (pending, tops, slots) = Default::default();
         let mut caller = Caller {
             reader,
             counts: &counts,
             code: &mut section.code,
             pending,
+            tops,
             slots,
             last_work: 0,
             last_call: 0,
@@ -97,6 +99,8 @@ struct Caller<'r, 'a> {
     code: &'r mut [Statement],
     /// The `param` and `push` statements that no call has taken yet.
     pending: Vec<usize>,
+    /// The last of those at each label so far.
+    tops: FxHashMap<Term, Option<usize>>,
     /// The variable that holds each numbered argument, and the statement that first set it.
     slots: FxHashMap<u32, (Term, usize)>,
     /// The last statement that may have changed a variable.
@@ -106,6 +110,7 @@ struct Caller<'r, 'a> {
 
 impl Caller<'_, '_> {
     fn step(&mut self, index: usize) {
+        self.watch_loops(index);
         let statement = &self.code[index];
         match (statement.operation, statement.result) {
             (Operation::Param, Some(Term::Position(number))) => self.set_slot(number, index),
@@ -120,6 +125,19 @@ impl Caller<'_, '_> {
             _ => {}
         }
         self.last_work = index;
+    }
+
+    /// A value and its taker are paired by their places in the text, so no loop may part them.
+    fn watch_loops(&mut self, index: usize) {
+        let (statement, top) = (&self.code[index], self.pending.last().copied());
+        self.tops.extend(statement.placed().map(|label| (label, top)));
+        let mut at_targets = statement.jumps().iter().filter_map(|target| self.tops.get(target));
+        if at_targets.any(|&then| then != top) {
+            let why = "each turn of this loop must take just the values that it passes";
+            let help =
+                "`push` and `param` pass values, and are not a stack: keep these in an array";
+            self.reader.report(Diagnostic::error(statement.span, why).with_help(help));
+        }
     }
 
     /// Each call gets variables of its own, because one may pass a real where another passes an integer.

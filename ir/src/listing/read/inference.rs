@@ -39,7 +39,7 @@ pub(super) fn infer(listing: &mut Listing, symbols: &Symbols, reader: &Reader<'_
     }
     let hints: FxHashMap<Name, Type> =
         listing.globals.iter().map(|hint| (hint.name, hint.ty)).collect();
-    let declared = |name: Name| hints.get(&name).copied().or(reader.known_type(name));
+    let declared = |name: Name| hints.get(&name).copied().or_else(|| Some(reader.known(name)?.ty));
     let Flows { mut reals, texts, mut indexed, followed, offsets, .. } = flows;
     let count = contents(symbols.all.len() + listing.sections.len());
     for (index, symbol) in symbols.all.iter().enumerate() {

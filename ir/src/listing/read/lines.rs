@@ -5,6 +5,7 @@ use super::advice::{NOT_UNDERSTOOD, rejection};
 use super::lexer::{Kind, Lexer, Token};
 use super::parser::{Parser, span_of};
 use super::syntax::{Item, Statement, Term};
+use super::tuple::is_usual_blank;
 use super::words::is_glued_jump;
 use crate::listing::operation::Operation;
 use crate::{Diagnostic, Span};
@@ -16,7 +17,7 @@ const MOST_TITLES: usize = 20;
 const MOST_TITLE_WORDS: usize = 20;
 
 pub(super) fn parse(text: &str, reader: &mut Reader<'_>) -> Vec<Item> {
-    reader.is_typed = text.lines().any(|line| is_program_header(line, reader));
+    survey(text, reader);
     let mut lines = Lines { reader, items: Vec::new(), titles: Vec::new(), has_code: false };
     let (mut lexer, mut tokens) = (Lexer::new(text), Vec::new());
     while !lines.reader.is_flooded() && lexer.next_line(&mut tokens) {
@@ -26,14 +27,17 @@ pub(super) fn parse(text: &str, reader: &mut Reader<'_>) -> Vec<Item> {
     lines.items
 }
 
-/// This is known before any line is parsed, because a typed listing has more kinds of number.
-fn is_program_header(line: &str, reader: &mut Reader<'_>) -> bool {
-    let mut tokens = Vec::new();
-    line.trim_start()
-        .get(.."program".len())
-        .is_some_and(|word| word.eq_ignore_ascii_case("program"))
-        && Lexer::new(line).next_line(&mut tokens)
-        && matches!(Parser::new(&tokens, reader).directive(), Some(Item::Header(_)))
+/// Finds what must be known before any line is parsed: a typed listing has more kinds of number,
+/// and in one whose blanks are `_` or `NULL`, `nil` is a name.
+fn survey(text: &str, reader: &mut Reader<'_>) {
+    let (mut lexer, mut tokens) = (Lexer::new(text), Vec::new());
+    while !reader.is_typed && lexer.next_line(&mut tokens) {
+        reader.is_typed =
+            tokens.first().is_some_and(|word| word.text.eq_ignore_ascii_case("program"))
+                && matches!(Parser::new(&tokens, reader).directive(), Some(Item::Header(_)));
+        reader.has_usual_blanks |= tokens.iter().any(|token| is_usual_blank(token.text));
+    }
+    reader.has_usual_blanks |= reader.is_typed;
 }
 
 struct Lines<'r, 'a> {

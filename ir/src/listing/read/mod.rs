@@ -39,10 +39,18 @@ pub struct ReadOptions<'a> {
     pub temporary_prefix: Option<&'a str>,
     pub traps_overflow: bool,
     /// The variables of the program that it translates. Any other name is then a temporary.
-    pub variables: Option<&'a TypeOfName<'a>>,
+    pub variables: Option<&'a FindVariable<'a>>,
 }
 
-type TypeOfName<'a> = dyn Fn(&str) -> Option<Type> + 'a;
+type FindVariable<'a> = dyn Fn(&str) -> Option<KnownVariable> + 'a;
+
+/// A global of the program that a listing translates.
+#[derive(Clone, Copy)]
+pub struct KnownVariable {
+    pub ty: Type,
+    /// If the program never names it, a function's variable of this name is one that hides it.
+    pub is_used: bool,
+}
 
 /// The program, unless there are errors among the messages.
 pub fn read(text: &str, options: &ReadOptions<'_>) -> (Option<Program>, Vec<Diagnostic>) {
@@ -68,7 +76,7 @@ pub fn recognises(text: &str) -> bool {
 
 /// Whether `text` reads back as a name wherever it stands in a typed listing.
 pub(super) fn is_plain_name(text: &str) -> bool {
-    lexer::is_word(text) && !tuple::is_blank(text, true) && !matches!(text, "not" | "NaN")
+    lexer::is_word(text) && !tuple::is_usual_blank(text) && !matches!(text, "not" | "NaN")
 }
 
 struct Reader<'a> {
@@ -79,6 +87,8 @@ struct Reader<'a> {
     errors: usize,
     /// Whether it has a `program` header, and so declares everything.
     is_typed: bool,
+    /// Whether its blanks are Tercet's own, so that other languages' words for nothing are names.
+    has_usual_blanks: bool,
     /// Whether it has a form that only the University of Málaga's CTD has.
     is_ctd: bool,
     /// How many values have been given a name that the listing does not show.
@@ -94,6 +104,7 @@ impl<'a> Reader<'a> {
             diagnostics: Vec::new(),
             errors: 0,
             is_typed: false,
+            has_usual_blanks: false,
             is_ctd: false,
             invented: 0,
         }
@@ -168,14 +179,13 @@ impl<'a> Reader<'a> {
         self.names[name].starts_with('(')
     }
 
-    /// The type of a variable of the program that the listing translates.
-    fn known_type(&self, name: Name) -> Option<Type> {
+    fn known(&self, name: Name) -> Option<KnownVariable> {
         self.options.variables?(&self.names[name])
     }
 
     /// Whether the listing translates a known program, which has no variable of this name.
     fn is_foreign(&self, name: Name) -> bool {
-        self.options.variables.is_some() && self.known_type(name).is_none()
+        self.options.variables.is_some() && self.known(name).is_none()
     }
 
     /// Whether a name is spelt as a temporary.
@@ -187,6 +197,6 @@ impl<'a> Reader<'a> {
             && ["t", "tmp", "temp"].iter().any(|usual| word.eq_ignore_ascii_case(usual));
         let number = self.options.temporary_prefix.and_then(|prefix| text.strip_prefix(prefix));
         let is_chosen = number.is_some_and(|number| number.parse::<u32>().is_ok());
-        self.is_invented(name) || ((is_usual || is_chosen) && self.known_type(name).is_none())
+        self.is_invented(name) || ((is_usual || is_chosen) && self.known(name).is_none())
     }
 }

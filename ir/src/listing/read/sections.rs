@@ -161,6 +161,11 @@ impl Splitter<'_, '_> {
         let mut statements = code.into_iter().enumerate().peekable();
         while let Some((index, statement)) = statements.next() {
             if let Some(label) = statement.placed().filter(|label| called.contains(label)) {
+                let above = self.listing.sections[section].code.last().filter(|_| section != top);
+                if above.is_some_and(|above| above.operation.falls_through()) {
+                    let why = "the subroutine above runs into this one: end it with `return`";
+                    self.reader.error(statement.span, why);
+                }
                 let header = plain_header(self.name_of_subroutine(label), statement.span);
                 (section, furthest) = (self.define(label, header), index);
             }

@@ -65,8 +65,9 @@ impl Parser<'_, '_> {
             let when_false = self.operand()?;
             return self.make(Operation::Select, &[left, when_true, when_false]);
         }
+        let is_real = self.at_real_operator();
         let operation = self.infix()?;
-        let (right, is_real) = self.last_operand()?;
+        let right = self.last_operand(is_real)?;
         let mut statement = self.make(operation, &[left, right])?;
         if is_real {
             statement.note_type(Type::F64);
@@ -81,15 +82,27 @@ impl Parser<'_, '_> {
         self.keyword().filter(|known| matches!(known, Operation::Binary(_) | Operation::Compare(_)))
     }
 
-    /// The operand that ends the line, and whether the `r` of a real operator comes before it.
-    fn last_operand(&mut self) -> Option<(Term, bool)> {
-        let real = self.whole(|parser| parser.expect("r").and_then(|()| parser.operand()));
-        self.reader.is_ctd |= real.is_some();
-        Some((real.or_else(|| self.operand())?, real.is_some()))
+    /// Whether CTD's `+r z` comes next. In `* r - 1` and `*r-1` the `r` is a variable.
+    fn at_real_operator(&self) -> bool {
+        matches!(self.tokens, [operator, mark, operand, ..]
+            if mark.text.eq_ignore_ascii_case("r")
+                && operator.span.end == mark.span.start
+                && mark.span.end < operand.span.start)
+    }
+
+    /// The operand that ends the line, after the `r` of its operator if that `is_real`.
+    fn last_operand(&mut self, is_real: bool) -> Option<Term> {
+        if !is_real {
+            return self.operand();
+        }
+        let operand = self.whole(|parser| parser.expect("r").and_then(|()| parser.operand()))?;
+        self.reader.is_ctd = true;
+        Some(operand)
     }
 
     /// `op y`, `*y`, `(int) y`, or CTD's `param 1`
     fn unary(&mut self) -> Option<Statement> {
+        let is_real = self.at_real_operator();
         let operation = match self.between(PARENTHESES, Self::conversion) {
             Some(conversion) => Operation::Unary(conversion),
             None if self.eat("+") => Operation::Copy,
@@ -106,7 +119,7 @@ impl Parser<'_, '_> {
                 _ => return None,
             },
         };
-        let (operand, _) = self.last_operand()?;
+        let operand = self.last_operand(is_real)?;
         self.make(operation, &[operand])
     }
 

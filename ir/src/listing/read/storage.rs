@@ -133,7 +133,7 @@ fn settle_constants(
             Term::Name(name)
                 if !usages[name].is_assigned
                     && usages[name].last_section > 0
-                    && reader.known_type(name).is_none() =>
+                    && reader.known(name).is_none() =>
             {
                 ["false", "true"]
                     .iter()
@@ -158,6 +158,7 @@ fn symbols(listing: &Listing, usages: &SecondaryMap<Name, Usage>, reader: &Reade
             return usage.is_shared && usage.is_read_first;
         }
         usage.is_in_main
+            || reader.known(name).is_some_and(|variable| variable.is_used)
             || usage.is_read_first
             || usage.is_addressed
             || (usage.is_shared && reader.is_ctd)

@@ -24,8 +24,9 @@ pub(super) struct Tuple {
     pub span: Span,
 }
 
-pub(super) fn is_blank(word: &str, is_typed: bool) -> bool {
-    matches!(word, "_" | "NULL") || (!is_typed && matches!(word, "null" | "nil" | "None"))
+/// Whether it is one of the blanks that Tercet prints.
+pub(super) fn is_usual_blank(word: &str) -> bool {
+    matches!(word, "_" | "NULL")
 }
 
 impl Parser<'_, '_> {
@@ -99,9 +100,11 @@ impl Parser<'_, '_> {
 
     /// A blank, a term, or several terms in brackets.
     fn field(&mut self) -> Option<Vec<Term>> {
-        let is_typed = self.reader.is_typed;
+        let may_be_word = !self.reader.has_usual_blanks;
+        let is_blank =
+            |word| is_usual_blank(word) || (may_be_word && matches!(word, "null" | "nil" | "None"));
         if self.tokens.first().is_none_or(|next| matches!(next.text, "," | ")"))
-            || self.next_if(|token| is_blank(token.text, is_typed)).is_some()
+            || self.next_if(|token| is_blank(token.text)).is_some()
         {
             return Some(Vec::new());
         }
