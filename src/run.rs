@@ -154,7 +154,7 @@ impl Program {
         let run = || {
             let mut machine =
                 self.load(&image, &limits, console, &settings).map_err(RunError::new)?;
-            let end = engine(&image, &mut machine);
+            let end = engine(&image, &mut machine).map_err(|error| self.placed(error));
             let flushed = machine.console.flush();
             let status = end?;
             let variables = flushed.and_then(|()| self.variables(&image, &machine));
@@ -178,6 +178,15 @@ impl Program {
                 fault: Some(error.fault),
             }),
         }
+    }
+
+    /// A main program whose own variables overflow the stack has no call to blame.
+    fn placed(&self, mut error: RunError) -> RunError {
+        if error.places.is_empty() && error.fault == Fault::CallDepth {
+            let main = &self.code.functions[self.code.entry];
+            error.places.push((main.name, main.span));
+        }
+        error
     }
 
     pub(crate) fn require_runnable(&self) -> Result<(), Error> {

@@ -2,8 +2,11 @@
 
 mod support;
 
+use std::io;
+use std::time::Duration;
+
 use support::{compile, compile_with, mistakes, output, save, tercet};
-use tercet::{Engine, Level, RunOptions, Source};
+use tercet::{Engine, Level, RunOptions, Source, Streams};
 
 const HEADERS: &str = "#include <stdio.h>\n#include <stdlib.h>\n#include <assert.h>\n";
 
@@ -160,6 +163,10 @@ fn a_slip_gets_a_warning() {
         ("printf(\"%*d, sum\", 5, 1, 2);", "5:26: warning: the format has no conversion for this"),
         ("int n, a[n + 1]; scanf(\"%d\", &n);", "5:10: warning: `n` has no value yet"),
         ("int least = 1e10;", "this does not fit in `int`, and becomes 2147483647"),
+        (r#"puts("C:\users");"#, r"`\u` is not an escape sequence"),
+        ("#define N 1\n#define N 1\n#define N 2", "7:1: warning: the macro `N` is redefined"),
+        ("signed char text[] = \"a\"; puts(text);", "incompatible"),
+        ("const int square[2][2] = {0}; int (*row)[2] = square;", "this drops `const`"),
         ("void push(struct stack *);", "known only in this parameter list"),
     ] {
         assert_eq!(status_with_message(&in_main(body), wanted), 0);
@@ -299,4 +306,48 @@ fn functions_without_a_main_are_shown_and_do_not_run() {
 fn c_is_recognised_by_its_content() {
     assert_eq!(tercet(&["run", "-"], "main() { return 42; }").status, 42);
     assert_eq!(tercet(&["run", "-"], in_main("puts(\"año\");")).stdout, "año\n");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminal_gives_single_keys() {
+    let program = in_main(
+        r#"printf("%d key?", kbhit()); printf(" got %c echo?", getch()); getche(); puts("!");"#,
+    );
+    let dialogue = [("0 key?", "x"), (" got x echo?", "y"), ("!", "")];
+    assert_eq!(support::converse("keys.c", &program, &dialogue), "0 key? got x echo?y!");
+}
+
+#[test]
+fn a_main_too_large_for_the_stack_is_blamed_itself() {
+    let program =
+        save("large.c", in_main("int a[10000][10000]; a[getchar() & 1][0] = 1; puts((char *)a);"));
+    for engine in Engine::ALL {
+        let run = tercet(&["run", &program, "--engine", engine.name()], "");
+        assert!(run.stderr.contains("large.c:4:") && run.stderr.contains("too large"), "{run:?}");
+    }
+}
+
+#[test]
+fn the_top_of_the_largest_memory_is_in_reach() {
+    let body = r#"char text[] = "abc", *p = text; long n; scanf("%ld", &n);
+        for (long i = n; i < n + 3; i++) putchar(p[i - 1073741800]);"#;
+    let run = tercet(&["run", "-O0", "--memory=3G", &save("far.c", in_main(body))], "1073741800");
+    assert_eq!((&*run.stdout, &*run.stderr), ("abc", ""));
+}
+
+#[test]
+fn the_time_limit_ends_a_read_of_endless_input() {
+    let mut options = RunOptions::default();
+    options.timeout = Some(Duration::from_millis(50));
+    let (mut input, mut output) = (io::repeat(b'x'), io::sink());
+    let program = compile("endless.c", in_main(r#"scanf("%*s");"#));
+    let outcome = program.run_with(&options, Streams::new(&mut input, &mut output)).unwrap();
+    assert!(outcome.error.unwrap().text().contains("time"));
+}
+
+#[test]
+fn an_array_without_a_length_is_not_taken_for_an_outer_namesake() {
+    let program = "void *ring[2]; int main(void) { void *ring[] = {&ring[1], 0}; }";
+    assert_one_mistake(program, "`ring` needs a length to be named in its own initialiser");
 }

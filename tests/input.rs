@@ -32,7 +32,7 @@ fn every_way_of_saving_gives_the_clean_files_listing() {
 }
 
 #[test]
-fn a_pascal_string_keeps_its_bytes_whatever_code_page_is_guessed() {
+fn a_string_keeps_its_bytes_whatever_code_page_is_guessed() {
     let strings: [(&str, &[u8]); 4] = [
         ("a box drawn under DOS", b"\xc9\xcd\xcd\xcd\xcd\xcd\xcd\xcd\xcd\xbb"),
         ("GBK", b"\xc7\xeb\xca\xe4\xc8\xeb\xd2\xbb\xb8\xf6\xca\xfd"),
@@ -40,8 +40,12 @@ fn a_pascal_string_keeps_its_bytes_whatever_code_page_is_guessed() {
         ("Windows-1251", b"\xc2\xe2\xe5\xe4\xe8\xf2\xe5 \xf7\xe8\xf1\xeb\xee"),
     ];
     for (name, bytes) in strings {
-        let program = compile("a.pas", [b"begin write('", bytes, b"') end."].concat());
-        assert_eq!(program.run(&RunOptions::default(), b"").unwrap().0, bytes, "{name}");
+        for program in [
+            compile("a.pas", [b"begin write('", bytes, b"') end."].concat()),
+            compile("a.c", [b"int main() { printf(\"", bytes, b"\"); }"].concat()),
+        ] {
+            assert_eq!(program.run(&RunOptions::default(), b"").unwrap().0, bytes, "{name}");
+        }
     }
 }
 

@@ -297,39 +297,6 @@ fn deep_and_long_programs_work_or_get_a_message() {
     assert_eq!(run(&long), format!("x{}", "yz".repeat(500)));
 }
 
-/// Runs a program at a terminal of its own, and types each answer once its prompt has appeared.
-#[cfg(target_os = "linux")]
-fn converse(name: &str, program: &str, dialogue: &[(&str, &str)]) -> String {
-    use std::fs::File;
-    use std::io::{Read, Write};
-    use std::os::fd::FromRawFd;
-    use std::ptr::{null, null_mut};
-
-    // SAFETY: `openpty` fills in two descriptors, which nothing else owns.
-    let (mut person, terminal) = unsafe {
-        let (mut person, mut terminal) = (0, 0);
-        assert_eq!(libc::openpty(&mut person, &mut terminal, null_mut(), null(), null()), 0);
-        (File::from_raw_fd(person), File::from_raw_fd(terminal))
-    };
-    let mut child = support::command()
-        .args(["run", "--timeout", "60", &support::save(name, program)])
-        .stdin(terminal.try_clone().unwrap())
-        .stdout(terminal)
-        .spawn()
-        .unwrap();
-    let mut shown = Vec::new();
-    for (prompt, answer) in dialogue {
-        while !shown.ends_with(prompt.as_bytes()) {
-            let mut byte = [0];
-            person.read_exact(&mut byte).expect("the program ended before its prompt");
-            shown.extend(byte);
-        }
-        person.write_all(answer.as_bytes()).unwrap();
-    }
-    assert!(child.wait().unwrap().success());
-    String::from_utf8(shown).unwrap()
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn a_terminal_gives_single_keys_and_still_whole_lines() {
@@ -343,5 +310,5 @@ fn a_terminal_gives_single_keys_and_still_whole_lines() {
         ("42 arrow?", "\x1b[A"),
         (" got 0 72 done", ""),
     ];
-    assert!(converse("keys.pas", program, &dialogue).contains("number?41\r\n42"));
+    assert!(support::converse("keys.pas", program, &dialogue).contains("number?41\r\n42"));
 }

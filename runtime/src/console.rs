@@ -6,6 +6,7 @@
 use std::io::{self, ErrorKind, Read, Write};
 
 use crate::Fault;
+use crate::limits::Timer;
 
 /// How much output is gathered before it is written, and how much input is asked for at once.
 const BUFFER_SIZE: usize = 64 << 10;
@@ -27,6 +28,8 @@ pub struct Console<'io> {
     output: Vec<u8>,
     /// How many more bytes may be written.
     allowance: u64,
+    /// One routine may consume an endless input, where no engine looks at the time.
+    timer: Timer,
     is_terminal: bool,
 }
 
@@ -41,6 +44,7 @@ impl<'io> Console<'io> {
             error_writer: None,
             output: Vec::new(),
             allowance: u64::MAX,
+            timer: Timer::default(),
             is_terminal: false,
         }
     }
@@ -59,8 +63,8 @@ impl<'io> Console<'io> {
         self.is_terminal
     }
 
-    pub(crate) fn limit_output(&mut self, bytes: u64) {
-        self.allowance = bytes;
+    pub(crate) fn limit(&mut self, output_bytes: u64, timer: Timer) {
+        (self.allowance, self.timer) = (output_bytes, timer);
     }
 
     #[inline]
@@ -70,7 +74,7 @@ impl<'io> Console<'io> {
         if self.is_terminal || self.output.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
     }
 
-    pub fn write_error(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+    pub(crate) fn write_error(&mut self, bytes: &[u8]) -> Result<(), Fault> {
         self.spend(bytes)?;
         self.flush()?;
         match &mut self.error_writer {
@@ -92,7 +96,7 @@ impl<'io> Console<'io> {
     }
 
     #[inline]
-    pub fn peek_at(&mut self, ahead: usize) -> Result<Option<u8>, Fault> {
+    pub(crate) fn peek_at(&mut self, ahead: usize) -> Result<Option<u8>, Fault> {
         while self.consumed + ahead >= self.input.len() && !self.has_input_ended {
             self.refill()?;
         }
@@ -101,7 +105,7 @@ impl<'io> Console<'io> {
 
     /// Reads the next byte if `wanted` accepts it.
     #[inline]
-    pub fn read_if(&mut self, wanted: impl FnOnce(u8) -> bool) -> Result<Option<u8>, Fault> {
+    pub(crate) fn read_if(&mut self, wanted: impl FnOnce(u8) -> bool) -> Result<Option<u8>, Fault> {
         let byte = self.peek()?.filter(|&byte| wanted(byte));
         self.consumed += usize::from(byte.is_some());
         Ok(byte)
@@ -115,7 +119,7 @@ impl<'io> Console<'io> {
     /// Reads white space and a decimal integer, if they are at hand and white space follows.
     /// Otherwise it reads nothing. This is the quick way for the usual case in every language.
     #[inline]
-    pub fn read_plain_integer(&mut self) -> Option<i64> {
+    pub(crate) fn read_plain_integer(&mut self) -> Option<i64> {
         let rest = self.input[self.consumed..].trim_ascii_start();
         let digits = rest.strip_prefix(b"-").unwrap_or(rest);
         let (mut size, mut count) = (0, 0);
@@ -132,7 +136,7 @@ impl<'io> Console<'io> {
     }
 
     /// Reads `text` if the input continues with it.
-    pub fn read_text(&mut self, text: &[u8]) -> Result<bool, Fault> {
+    pub(crate) fn read_text(&mut self, text: &[u8]) -> Result<bool, Fault> {
         for (ahead, &byte) in text.iter().enumerate() {
             if self.peek_at(ahead)? != Some(byte) {
                 return Ok(false);
@@ -152,6 +156,7 @@ impl<'io> Console<'io> {
     #[cold]
     fn refill(&mut self) -> Result<(), Fault> {
         self.flush()?;
+        self.timer.check()?;
         let is_first = self.input.capacity() == 0;
         self.input.drain(..std::mem::take(&mut self.consumed));
         let mut chunk = [0; CHUNK_SIZE];

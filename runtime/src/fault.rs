@@ -52,7 +52,9 @@ impl fmt::Display for Fault {
             Fault::WildPointer => "use of a wild pointer, outside the program's memory",
             Fault::BadFunction => "call through a pointer that is not a function of this type",
             Fault::InputExhausted => "there is no more input to read",
-            Fault::CallDepth => "stack overflow: the recursion is too deep",
+            Fault::CallDepth => {
+                "stack overflow: the recursion is too deep, or the local variables are too large"
+            }
             Fault::TimeLimit => "the time limit has passed",
             Fault::MemoryLimit => "the program is out of memory",
             Fault::OutputLimit => "the output limit has passed",

@@ -24,7 +24,7 @@ const LEAST_GAP: u64 = 64 << 10;
 /// A sweep walks the whole heap, so it waits until one part in this many has been freed.
 const SWEEP_SHARE: u64 = 256;
 
-pub struct Heap {
+pub(crate) struct Heap {
     space: Range<u64>,
     /// The start of the space that was never handed out.
     next: u64,
@@ -34,15 +34,15 @@ pub struct Heap {
     freed: Vec<Vec<u32>>,
     /// What is left of the free stretches that the last sweep found.
     gaps: Vec<Range<u64>>,
-    /// The bytes of the freed blocks that it could not join.
-    unswept: u64,
+    /// The bytes that have been freed since.
+    newly_freed: u64,
 }
 
 impl Heap {
-    pub(crate) fn new(space: Range<u64>) -> Heap {
+    pub fn new(space: Range<u64>) -> Heap {
         let start = space.start.next_multiple_of(GRANULE);
         let (states, freed, gaps) = Default::default();
-        Heap { space: start..space.end, next: start, states, freed, gaps, unswept: 0 }
+        Heap { space: start..space.end, next: start, states, freed, gaps, newly_freed: 0 }
     }
 
     /// The address of `size` zeroed bytes, if there is room.
@@ -88,6 +88,7 @@ impl Heap {
             self.freed.resize_with(class + 1, Vec::new);
         }
         self.freed[class].push(address as u32);
+        self.newly_freed += size_of_class(class as u8);
         Ok(())
     }
 
@@ -121,8 +122,7 @@ impl Heap {
     #[cold]
     fn reclaim(&mut self, size: u64) -> Option<u64> {
         self.take_from_gap(size).or_else(|| {
-            let worthwhile = self.unswept + (self.space.end - self.space.start) / SWEEP_SHARE;
-            if self.freed_bytes() < worthwhile {
+            if self.newly_freed < (self.space.end - self.space.start) / SWEEP_SHARE {
                 return None;
             }
             self.sweep();
@@ -159,12 +159,7 @@ impl Heap {
         for blocks in &mut self.freed {
             blocks.retain(|&address| !is_in_gap(address.into()));
         }
-        self.unswept = self.freed_bytes();
-    }
-
-    fn freed_bytes(&self) -> u64 {
-        let classes = self.freed.iter().zip(0..);
-        classes.map(|(blocks, class)| blocks.len() as u64 * size_of_class(class)).sum()
+        self.newly_freed = 0;
     }
 
     fn live_granule(&self, address: Value) -> Result<usize, Fault> {
@@ -235,6 +230,18 @@ mod tests {
             end = block + heap.capacity(block).unwrap() as Value;
         }
         assert_eq!(heap.allocate_aligned(&mut memory, 1, 1 << 63), None);
+    }
+
+    #[test]
+    fn a_sweep_that_found_nothing_does_not_prevent_the_next() {
+        let mut memory = Memory::new(FIRST_ADDRESS, 4 << 20).unwrap();
+        let mut heap = Heap::new(FIRST_ADDRESS..memory.stack_limit());
+        let blocks: Vec<_> = std::iter::from_fn(|| heap.allocate(&mut memory, 32)).collect();
+        blocks.iter().step_by(2).for_each(|&block| heap.free(block).unwrap());
+        assert_eq!(heap.allocate(&mut memory, 100_000), None);
+        while heap.allocate(&mut memory, 32).is_some() {}
+        blocks[..blocks.len() / 4].iter().for_each(|&block| heap.free(block).unwrap());
+        assert!(heap.allocate(&mut memory, 100_000).is_some());
     }
 
     #[test]

@@ -14,9 +14,8 @@ mod value;
 
 pub use console::Console;
 pub use fault::{Fault, Stop};
-pub use heap::Heap;
 pub use library::{Effect, Routine};
-pub use limits::{Limits, MAXIMUM_CALL_DEPTH, Timer};
+pub use limits::{Limits, MAXIMUM_CALL_DEPTH};
 pub use machine::Machine;
 pub use memory::Memory;
 pub use value::{Type, Value, from_real, to_real};

@@ -30,10 +30,10 @@ impl Default for Limits {
 }
 
 /// A flag that rises when the time is up, so that an engine polls it with one load.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Timer {
     expired: Arc<AtomicBool>,
-    /// Dropping this wakes the waiting thread, which then ends.
+    /// Dropping the last of these wakes the waiting thread, which then ends.
     watcher: Option<mpsc::Sender<()>>,
 }
 

@@ -1,13 +1,15 @@
 //! The state of one run, whichever engine drives it.
 
-use crate::{Console, Fault, Heap, Limits, Memory, Timer, library};
+use crate::heap::Heap;
+use crate::limits::Timer;
+use crate::{Console, Fault, Limits, Memory, library};
 
 pub struct Machine<'io> {
     pub memory: Memory,
-    pub heap: Heap,
+    pub(crate) heap: Heap,
     pub console: Console<'io>,
     pub timer: Timer,
-    pub library: library::State,
+    pub(crate) library: library::State,
 }
 
 impl<'io> Machine<'io> {
@@ -20,10 +22,8 @@ impl<'io> Machine<'io> {
     ) -> Result<Machine<'io>, Fault> {
         let memory = Memory::new(static_end, limits.memory)?;
         let heap = Heap::new(static_end..memory.stack_limit());
-        if let Some(bytes) = limits.output {
-            console.limit_output(bytes);
-        }
         let timer = limits.time.map(Timer::start).transpose()?.unwrap_or_default();
+        console.limit(limits.output.unwrap_or(u64::MAX), timer.clone());
         Ok(Machine { memory, heap, console, timer, library: library::State::default() })
     }
 

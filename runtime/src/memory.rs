@@ -86,13 +86,13 @@ impl Memory {
     }
 
     #[inline]
-    pub fn bytes_mut(&mut self, address: Value, length: u64) -> Result<&mut [u8], Fault> {
+    pub(crate) fn bytes_mut(&mut self, address: Value, length: u64) -> Result<&mut [u8], Fault> {
         let range = self.locate(address, length)?;
         Ok(&mut self.valid_mut()[range])
     }
 
     /// Everything from `address` to the end, for data whose length is not known yet.
-    pub fn bytes_from(&self, address: Value) -> Result<&[u8], Fault> {
+    pub(crate) fn bytes_from(&self, address: Value) -> Result<&[u8], Fault> {
         Ok(&self.valid()[self.locate(address, 1)?.start..])
     }
 

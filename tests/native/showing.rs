@@ -49,3 +49,23 @@ fn every_label_that_is_used_is_placed() {
         assert!(labels.iter().all(|label| text.contains(&format!("\n{label}:"))), "{text}");
     }
 }
+
+#[test]
+fn a_call_names_its_callee() {
+    let functions: String =
+        (1..9).map(|n| format!("int label{n}(int n) {{ return n; }}")).collect();
+    let calls: String = (1..9).map(|n| format!("if (n && m) n = label{n}(n);")).collect();
+    let source = Source::new("calls.c", format!("{functions} int n, m; int main() {{ {calls} }}"));
+    for &target in Target::ALL {
+        let program = compile_with(source.clone(), |options| options.target = Some(target));
+        let text = program.unwrap().show(Stage::Asm).unwrap();
+        let callees =
+            text.lines().filter_map(|line| match Vec::from_iter(line.split_whitespace())[..] {
+                ["call" | "bl", callee] => callee.strip_prefix("label"),
+                _ => None,
+            });
+        let mut callees = Vec::from_iter(callees);
+        callees.sort();
+        assert_eq!(callees.concat(), "12345678", "{text}");
+    }
+}

@@ -43,7 +43,8 @@ fn check(functions: &str, expression: &str, reason: &str, inputs: &[i64]) -> Str
 }
 
 const TAIL: &str = "it becomes a jump";
-const TOO_DEEP: &str = "stack overflow: the recursion is too deep";
+const TOO_DEEP: &str =
+    "stack overflow: the recursion is too deep, or the local variables are too large";
 
 #[test]
 fn a_sum_or_a_product_moves_into_an_accumulator() {

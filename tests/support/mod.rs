@@ -41,6 +41,39 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
     Finished { status, stdout: text(&output.stdout), stderr: text(&output.stderr) }
 }
 
+/// Runs a program at a terminal of its own, and types each answer once its prompt has appeared.
+#[cfg(target_os = "linux")]
+pub fn converse(name: &str, program: &str, dialogue: &[(&str, &str)]) -> String {
+    use std::fs::File;
+    use std::io::Read;
+    use std::os::fd::FromRawFd;
+    use std::ptr::{null, null_mut};
+
+    // SAFETY: `openpty` fills in two descriptors, which nothing else owns.
+    let (mut person, terminal) = unsafe {
+        let (mut person, mut terminal) = (0, 0);
+        assert_eq!(libc::openpty(&mut person, &mut terminal, null_mut(), null(), null()), 0);
+        (File::from_raw_fd(person), File::from_raw_fd(terminal))
+    };
+    let mut child = command()
+        .args(["run", "--timeout", "60", &save(name, program)])
+        .stdin(terminal.try_clone().unwrap())
+        .stdout(terminal)
+        .spawn()
+        .unwrap();
+    let mut shown = Vec::new();
+    for (prompt, answer) in dialogue {
+        while !shown.ends_with(prompt.as_bytes()) {
+            let mut byte = [0];
+            person.read_exact(&mut byte).expect("the program ended before its prompt");
+            shown.extend(byte);
+        }
+        person.write_all(answer.as_bytes()).unwrap();
+    }
+    assert!(child.wait().unwrap().success());
+    String::from_utf8(shown).unwrap()
+}
+
 /// Saves a file for one test. No two tests may use the same name.
 pub fn save(name: &str, contents: impl AsRef<[u8]>) -> String {
     let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);

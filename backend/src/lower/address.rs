@@ -108,9 +108,8 @@ impl Lowering<'_> {
         // needs a signed index, which reaches only so far.
         let mut is_signed = sum.shift > 0 || sum.constant > FIRST_ADDRESS as i64;
         let farthest = (self.plan.environment.memory_size as i64).saturating_sub(sum.constant);
-        if sum.constant.unsigned_abs() >= LARGEST_CONSTANT as u64
-            || (is_signed && farthest >> sum.shift > i32::MAX.into())
-        {
+        let reach = if is_signed { i32::MAX.into() } else { u32::MAX.into() };
+        if sum.constant.unsigned_abs() >= LARGEST_CONSTANT as u64 || farthest >> sum.shift > reach {
             sum = Sum { constant: 0, terms: [(address, 1)].into_iter().collect(), shift: 0 };
             is_signed = false;
         }

@@ -3,12 +3,13 @@
 //! Cranelift prints the instructions that it emits, but not where they came from. So a marker
 //! goes before each quad's instructions, and the markers are read back out of the text.
 
+use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{DebugTag, Function, Inst, InstBuilder, Opcode};
 use tercet_runtime::Fault;
 
 use super::Line;
-use super::jumps::shorten_jumps;
+use super::jumps::{is_call, shorten_jumps};
 use crate::compile::{Compiler, Workspace};
 use crate::lower::quad_of;
 use crate::plan::Plan;
@@ -25,16 +26,24 @@ pub fn describe(
 ) -> Result<Vec<Line>, Fault> {
     mark_quads(&mut workspace.context.func);
     workspace.context.set_disasm(true);
-    let text = compiler.generate(plan, unit, &mut workspace.context)?.vcode.unwrap_or_default();
+    let compiled = compiler.generate(plan, unit, &mut workspace.context)?;
+    // For Arm Cranelift writes every call as `bl 0`, and only a relocation has the callee.
+    let calls = compiled.buffer.relocs().iter().filter(|place| place.kind == Reloc::Arm64Call);
+    let mut callees = calls.map(|call| call.target.display(None));
+    let text = compiled.vcode.as_deref().unwrap_or_default();
     let mut lines = Vec::new();
     // For x86-64 Cranelift writes the second half of a branch as plain `j`.
-    let text = if compiler.isa().name() == "x64" { text.replace("; j ", "; jmp ") } else { text };
+    let text = if compiler.isa().name() == "x64" { &text.replace("; j ", "; jmp ") } else { text };
     let mut quad = None;
     for line in text.lines().map(str::trim) {
         if let Some((_, number)) = line.split_once(MARKER) {
             quad = number.trim_end_matches([')', ']']).parse().ok();
         } else if let Some(number) = line.strip_prefix("block") {
             lines.push(Line { text: format!("label{number}"), quad: None });
+        } else if line == "bl 0"
+            && let Some(callee) = callees.next()
+        {
+            lines.push(Line { text: tidy(&format!("bl {callee}")), quad });
         } else if line != "sequence_point" {
             // What follows `;;` is a note on the registers that an instruction uses.
             let code = line.split(";;").next().unwrap_or_default();
@@ -77,7 +86,8 @@ fn tidy(text: &str) -> String {
         Some((before, rest)) => format!("{before}{}", rest.replacen(')', "", 1)),
         None => text.replace("%tercet:", "tercet:").replace("%library:", "library:"),
     };
-    let text = text.replace("+0,", ",");
-    let (mnemonic, operands) = text.trim().split_once(' ').unwrap_or((text.trim(), ""));
-    format!("    {mnemonic:7} {}", operands.trim()).trim_end().to_owned()
+    let text = text.trim().trim_end_matches("+0").replace("+0,", ",");
+    let (mnemonic, operands) = text.split_once(' ').unwrap_or((&text, ""));
+    let operands = operands.trim().trim_start_matches(|sign| sign == '%' && is_call(mnemonic));
+    format!("    {mnemonic:7} {operands}").trim_end().to_owned()
 }

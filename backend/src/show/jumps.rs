@@ -8,6 +8,11 @@ use super::Line;
 /// The unconditional jump of each processor.
 const JUMPS: [&str; 3] = ["jmp", "b", "j"];
 
+/// Whether a line or a mnemonic is a call, whose callee may be named like a label.
+pub fn is_call(text: &str) -> bool {
+    matches!(text.split_whitespace().next(), Some("call" | "bl"))
+}
+
 pub fn shorten_jumps(lines: Vec<Line>) -> Vec<Line> {
     // On x86-64 a `br_table` does not list its labels, so those that nothing names may be its own.
     let has_table = lines.iter().any(|line| line.text.contains("br_table"));
@@ -43,9 +48,9 @@ fn redirect(lines: &[Line]) -> Vec<Line> {
         let word = piece.trim_end_matches(ends_word);
         format!("{}{}", shortcuts.get(word).unwrap_or(&word), &piece[word.len()..])
     };
-    let text_of = |line: &Line| match label_of(line) {
-        Some(_) => line.text.clone(),
-        None => line.text.split_inclusive(ends_word).map(redirect).collect(),
+    let text_of = |line: &Line| match label_of(line).is_some() || is_call(&line.text) {
+        true => line.text.clone(),
+        false => line.text.split_inclusive(ends_word).map(redirect).collect(),
     };
     lines.iter().map(|line| Line { text: text_of(line), quad: line.quad }).collect()
 }

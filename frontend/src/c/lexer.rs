@@ -177,7 +177,8 @@ pub fn lex(text: &str, offset: u32, names: &mut Names) -> Vec<Lexeme> {
             }
             Ok(Found::LineComment) => {
                 let mut ends = rest.match_indices('\n').map(|(end, _)| end);
-                let end = ends.find(|&end| !rest[..end].ends_with('\\'));
+                let end =
+                    ends.find(|&end| !rest[..end].trim_end_matches([' ', '\t']).ends_with('\\'));
                 automaton.bump(end.unwrap_or(rest.len()));
                 None
             }

@@ -1,6 +1,9 @@
 //! What the spellings of numbers, characters and strings mean.
 
+use std::borrow::Cow;
 use std::fmt::Write;
+
+use crate::source::File;
 
 use tercet_runtime::library::c::parse_real;
 
@@ -79,11 +82,11 @@ fn integer(text: &str, radix: u32) -> Result<Number, &'static str> {
 
 /// Adds the bytes between the quotes of `spelling` to `bytes`. An escape that C does not have
 /// stands for its own letter, and the first such letter is the error.
-pub fn unquote(spelling: &str, bytes: &mut Vec<u8>) -> Result<(), char> {
+pub fn unquote(spelling: &str, file: &File, bytes: &mut Vec<u8>) -> Result<(), char> {
     let mut unknown = None;
     let mut rest = &spelling[1..spelling.len() - 1];
     while let Some((plain, escape)) = rest.split_once('\\') {
-        bytes.extend(plain.bytes());
+        bytes.extend_from_slice(&saved_as(plain, file));
         let (meaning, after) = read_escape(escape);
         match meaning {
             Escape::Byte(byte) => bytes.push(byte),
@@ -96,8 +99,15 @@ pub fn unquote(spelling: &str, bytes: &mut Vec<u8>) -> Result<(), char> {
         }
         rest = after;
     }
-    bytes.extend(rest.bytes());
+    bytes.extend_from_slice(&saved_as(rest, file));
     unknown.map_or(Ok(()), Err)
+}
+
+/// The bytes of `text` in `file`. A macro from another file may bring letters that its code page
+/// lacks, and such text stays in UTF-8.
+fn saved_as<'a>(text: &'a str, file: &File) -> Cow<'a, [u8]> {
+    let bytes = file.encode(text);
+    if file.decode(&bytes) == text { bytes } else { text.as_bytes().into() }
 }
 
 #[derive(Clone, Copy)]
@@ -115,13 +125,14 @@ fn read_escape(text: &str) -> (Escape, &str) {
     let character = |(code, rest)| {
         (Escape::Character(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)), rest)
     };
+    let has_digits = |count| rest.len() - code(rest, 16, count).1.len() == count;
     match letter {
         '0'..='7' => byte(code(text, 8, 3)),
         'x' if rest.starts_with(|next: char| next.is_ascii_hexdigit()) => {
             byte(code(rest, 16, usize::MAX))
         }
-        'u' => character(code(rest, 16, 4)),
-        'U' => character(code(rest, 16, 8)),
+        'u' if has_digits(4) => character(code(rest, 16, 4)),
+        'U' if has_digits(8) => character(code(rest, 16, 8)),
         _ if ESCAPED_SIGNS.contains(letter) => (Escape::Character(letter), rest),
         _ => match ESCAPES.iter().find(|(known, _)| *known == letter) {
             Some(&(_, meaning)) => (Escape::Character(meaning), rest),

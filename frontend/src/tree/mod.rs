@@ -107,8 +107,7 @@ impl Tree {
         self.statements.values().filter_map(|statement| {
             let StatementKind::Counted(counted) = &statement.kind else { return None };
             let ExpressionKind::Variable(symbol) = self[counted.variable].kind else { return None };
-            let Storage::Static(global) = self[symbol].storage else { return None };
-            Some(global)
+            self.global_of(symbol)
         })
     }
 }

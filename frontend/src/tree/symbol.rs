@@ -123,6 +123,11 @@ impl SymbolData {
 }
 
 impl Tree {
+    /// The storage of a static variable.
+    pub fn global_of(&self, symbol: Symbol) -> Option<Global> {
+        if let Storage::Static(global) = self[symbol].storage { Some(global) } else { None }
+    }
+
     /// Lists a constant, a type or a function in the symbol table.
     pub fn declare_name(&mut self, declaration: Declaration) -> Symbol {
         self.declare(declaration, Storage::None)
@@ -160,7 +165,7 @@ impl Tree {
         let declaration = self.generated(quoted, Type::Block, layout, span);
         let name = declaration.name;
         if let Some(&symbol) = self.literals.get(&name)
-            && let Storage::Static(global) = self[symbol].storage
+            && let Some(global) = self.global_of(symbol)
             && self.globals[global].initial == bytes
         {
             return symbol;

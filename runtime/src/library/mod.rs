@@ -36,7 +36,7 @@ pub fn all() -> impl Iterator<Item = &'static Routine> {
 
 /// What routines remember between calls.
 #[derive(Default)]
-pub struct State {
+pub(crate) struct State {
     pub listing: listing::State,
     pub pascal: pascal::State,
     pub c: c::State,

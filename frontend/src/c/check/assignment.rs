@@ -21,9 +21,10 @@ impl Checker {
         if ty.is_scalar() {
             return Ok(Operand::value(self.tree.assign(target.node, value, span), ty));
         }
-        // The target is also the result, so one with effects is found once and remembered.
+        // The target is also the result, so one that effects may move is found once and remembered.
         let (mut place, mut finding) = (target.node, None);
-        if self.tree[place].may_write {
+        let is_fixed = matches!(self.tree[place].kind, ExpressionKind::Variable(_));
+        if self.tree[place].may_write || (self.tree[value].may_write && !is_fixed) {
             let pointer =
                 self.tree.declare_temporary(Type::Address, Layout::of(Type::Address), span);
             let (pointer, address) = (self.tree.variable(pointer, span), self.address(place, span));

@@ -77,7 +77,7 @@ impl Checker {
     pub(super) fn locate(&self, place: Expression) -> Option<Constant> {
         deep(|| match self.tree[place].kind {
             ExpressionKind::Variable(symbol) => Some(Constant::Address(Relocation::Global {
-                global: self.global_of(symbol)?,
+                global: self.tree.global_of(symbol)?,
                 offset: 0,
             })),
             ExpressionKind::Dereference(pointer) => self.fold_address(pointer),
@@ -124,7 +124,7 @@ impl Checker {
     /// The bytes of a string literal, with their final zero.
     pub(super) fn string_literal(&self, node: Expression) -> Option<&[u8]> {
         let ExpressionKind::Variable(symbol) = self.tree[node].kind else { return None };
-        let global = &self.tree.globals[self.global_of(symbol)?];
+        let global = &self.tree.globals[self.tree.global_of(symbol)?];
         (global.role == Role::Literal).then_some(&global.initial)
     }
 }

@@ -7,7 +7,7 @@ use tercet_ir::{Relation, Span, Type, Value};
 use tercet_runtime::to_real;
 
 use super::operand::Form;
-use super::{CType, Checker, Operand, Shape};
+use super::{Bound, CType, Checker, Operand, Shape};
 use crate::parsing::Parsed;
 use crate::tree::{Expression, ExpressionKind};
 
@@ -41,7 +41,7 @@ impl Checker {
         Ok(Operand::value(node, self.types.decayed(operand.ty)))
     }
 
-    pub fn value(&mut self, operand: Operand) -> Parsed<Operand> {
+    pub(super) fn value(&mut self, operand: Operand) -> Parsed<Operand> {
         if operand.ty.is_void() {
             return self.error(self.span_of(operand), "this is `void`, so it has no value to use");
         }
@@ -145,12 +145,13 @@ impl Checker {
     pub(super) fn assignable(&mut self, operand: Operand, ty: CType) -> Parsed<Expression> {
         let (value, span) = (self.value(operand)?, self.span_of(operand));
         let (from, to) = (value.ty, ty.unqualified());
+        let is_const = |ty| self.types.dimensions(ty).1.is_const;
         let (is_tolerated, problem) = match (self.types.pointee(from), self.types.pointee(to)) {
             _ if from.is_record() && from == to => return Ok(value.node),
             (Some(source), Some(target)) if !self.may_alias(source, target) => {
                 (self.is_harmless_mix(source, target), ": these pointer types are incompatible")
             }
-            (Some(source), Some(target)) if source.is_const && !target.is_const => {
+            (Some(source), Some(target)) if is_const(source) && !is_const(target) => {
                 (true, ": this drops `const`")
             }
             (Some(_), None) if to.is_integer() && to != CType::BOOL => {
@@ -174,7 +175,7 @@ impl Checker {
     pub(super) fn is_harmless_mix(&self, source: CType, target: CType) -> bool {
         match (source.shape, target.shape) {
             (Shape::Integer(source), Shape::Integer(target)) => {
-                source.unsigned() == target.unsigned() && source.machine() != target.machine()
+                source.unsigned() == target.unsigned()
             }
             // As when a comparison that takes `int *` is given to `qsort`.
             (Shape::Function(_), Shape::Function(_)) => true,
@@ -200,7 +201,21 @@ impl Checker {
 
     /// Whether pointers to these two types may be mixed without a cast.
     pub(super) fn may_alias(&self, left: CType, right: CType) -> bool {
-        left.is_void() || right.is_void() || self.types.are_compatible(left, right)
+        left.is_void() || right.is_void() || self.differ_only_in_const(left, right)
+    }
+
+    /// An array's `const` is on its elements.
+    fn differ_only_in_const(&self, mut left: CType, mut right: CType) -> bool {
+        while let (Shape::Array(own, length), Shape::Array(other, other_length)) =
+            (left.shape, right.shape)
+        {
+            if matches!((length, other_length), (Bound::Fixed(one), Bound::Fixed(two)) if one != two)
+            {
+                return false;
+            }
+            (left, right) = (self.types[own], self.types[other]);
+        }
+        self.types.are_compatible(left, right)
     }
 
     /// Whether a value is a null pointer constant.

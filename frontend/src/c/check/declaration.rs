@@ -1,13 +1,13 @@
 //! The declarations of variables and type names, and compound literals.
 
-use tercet_ir::{Global, Name, Role, Span};
+use tercet_ir::{Name, Role, Span};
 use tercet_runtime::library::c::NEW_ARRAY;
 
 use super::linkage::Entity;
 use super::scope::Meaning;
 use super::{Bound, CType, Checker, Initialiser, Operand, Shape};
 use crate::parsing::Parsed;
-use crate::tree::{Expression, ExpressionKind, Storage, Symbol, SymbolKind};
+use crate::tree::{Expression, ExpressionKind, Symbol, SymbolKind};
 
 /// What listings call the object of a compound literal.
 const COMPOUND_LITERAL: &str = "literal";
@@ -37,6 +37,13 @@ pub struct Object {
     symbol: Option<Symbol>,
     /// Whether its initial value is in place before the run.
     pub is_static: bool,
+}
+
+impl Object {
+    /// Its name, if it has no place yet.
+    pub fn unplaced(&self) -> Option<Name> {
+        self.symbol.is_none().then_some(self.declared.name)
+    }
 }
 
 impl Checker {
@@ -195,7 +202,7 @@ impl Checker {
         {
             self.constants.insert(symbol, value);
         }
-        match self.global_of(symbol).filter(|_| is_static) {
+        match self.tree.global_of(symbol).filter(|_| is_static) {
             Some(global) => {
                 self.initialise_static(initialiser, symbol, global).map(|()| Vec::new())
             }
@@ -215,14 +222,10 @@ impl Checker {
     pub(super) fn resize(&mut self, symbol: Symbol, ty: CType) {
         let old = &self.tree[symbol].declaration;
         let row = self.row(old.name, old.span, old.kind, ty);
-        if let Some(global) = self.global_of(symbol) {
+        if let Some(global) = self.tree.global_of(symbol) {
             self.tree.globals[global].size = row.layout.size;
         }
         self.tree.symbols[symbol].declaration = row;
-    }
-
-    pub(super) fn global_of(&self, symbol: Symbol) -> Option<Global> {
-        if let Storage::Static(global) = self.tree[symbol].storage { Some(global) } else { None }
     }
 
     fn note_initialised(&mut self, name: Name, span: Span) -> Parsed<CType> {

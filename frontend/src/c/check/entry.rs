@@ -71,7 +71,7 @@ impl Checker {
             (self.tree.names.intern("arguments"), self.types.array(string, Bound::Fixed(2)));
         let row = self.row(name, span, SymbolKind::Generated, list);
         let (symbol, global) = self.tree.declare_static(row, Role::Hidden);
-        let program = self.string(PROGRAM_NAME.into(), span).node;
+        let program = self.generated_string(PROGRAM_NAME.into(), span).node;
         if let Some(Constant::Address(name)) = self.locate(program).filter(|_| index == ARGV) {
             self.tree.globals[global].relocations.push((0, name));
         }

@@ -50,7 +50,7 @@ pub(super) struct Entry {
 }
 
 impl Initialiser {
-    pub fn new(whole: CType) -> Initialiser {
+    pub(super) fn new(whole: CType) -> Initialiser {
         Initialiser {
             whole,
             levels: Vec::new(),

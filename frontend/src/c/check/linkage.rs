@@ -83,10 +83,8 @@ impl Checker {
             Some(StorageClass::Static) if self.is_outermost() => {}
             Some(_) => return self.error(span, "a function cannot have this storage class here"),
         }
-        let earlier = match is_nested {
-            true => self.nested_declaration(name),
-            false => self.names.linked.get(&name).copied(),
-        };
+        let outer = self.names.linked.get(&name).copied();
+        let earlier = if is_nested { self.nested_declaration(name) } else { outer };
         let external = match (earlier, self.in_library(name)) {
             (Some(earlier), _) => self.redeclare(earlier, declared)?,
             // The library knows its own types better than `char *malloc();` does.
@@ -95,6 +93,7 @@ impl Checker {
         };
         if is_nested && earlier.is_none() {
             self.names.linked.remove(&name);
+            self.names.linked.extend(outer.map(|outer| (name, outer)));
         }
         self.bind(name, Meaning::External(external), span)?;
         if is_definition {

@@ -61,6 +61,8 @@ pub struct Checker {
     pub is_in_directive: bool,
     /// Whether what is being read initialises a static variable.
     pub needs_constant: bool,
+    /// The local array whose length is being counted. It has no address until that is known.
+    pub unplaced: Option<Name>,
     /// Whether what is being read is never run, as the operand of `sizeof` is not.
     pub is_unevaluated: bool,
     /// The functions that the text defines, earlier or later. Those are not the library's.
@@ -97,6 +99,7 @@ impl Checker {
             headers: FxHashSet::default(),
             is_in_directive: false,
             needs_constant: false,
+            unplaced: None,
             is_unevaluated: false,
             defined: FxHashSet::default(),
             knows_every_function: false,

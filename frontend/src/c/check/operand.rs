@@ -7,6 +7,7 @@ use super::linkage::External;
 use super::{Bound, CType, Checker, Integer};
 use crate::c::literal::{self, IntegerLiteral, Number};
 use crate::parsing::Parsed;
+use crate::source::File;
 use crate::tree::{Expression, ExpressionKind};
 
 #[derive(Clone, Copy)]
@@ -41,7 +42,7 @@ impl Checker {
         Operand::value(self.tree.expression(kind, ty.machine(), span), ty)
     }
 
-    pub fn span_of(&self, operand: Operand) -> Span {
+    pub(super) fn span_of(&self, operand: Operand) -> Span {
         self.tree[operand.node].span
     }
 
@@ -68,9 +69,9 @@ impl Checker {
         Ok(self.constant(value, ty, span))
     }
 
-    pub fn character(&mut self, spelling: Name, span: Span) -> Parsed<Operand> {
+    pub fn character(&mut self, spelling: Name, file: &File, span: Span) -> Parsed<Operand> {
         let mut bytes = Vec::new();
-        self.unquote(spelling, span, &mut bytes);
+        self.unquote(spelling, file, span, &mut bytes);
         let value = match bytes[..] {
             [] => return self.error(span, "a character constant cannot be empty"),
             [byte] => Type::I8.wrap(byte.into()),
@@ -82,25 +83,36 @@ impl Checker {
         Ok(self.constant(value, CType::INT, span))
     }
 
-    pub fn unquote(&mut self, spelling: Name, span: Span, bytes: &mut Vec<u8>) {
-        if let Err(letter) = literal::unquote(&self.tree.names[spelling], bytes) {
+    pub fn unquote(&mut self, spelling: Name, file: &File, span: Span, bytes: &mut Vec<u8>) {
+        if let Err(letter) = literal::unquote(&self.tree.names[spelling], file, bytes) {
             self.warn(span, format!("`\\{}` is not an escape sequence", letter.escape_debug()));
         }
     }
 
     /// A string literal, from its bytes without their final zero.
-    pub fn string(&mut self, mut bytes: Vec<u8>, span: Span) -> Operand {
-        let quoted = literal::quote(&bytes);
+    pub fn string(&mut self, bytes: Vec<u8>, file: &File, span: Span) -> Operand {
+        let text = file.decode(&bytes);
+        let quoted =
+            literal::quote(if file.encode(&text) == bytes { text.as_bytes() } else { &bytes });
+        self.quoted_string(&quoted, bytes, span)
+    }
+
+    /// A string that stands in no file.
+    pub(super) fn generated_string(&mut self, bytes: Vec<u8>, span: Span) -> Operand {
+        self.quoted_string(&literal::quote(&bytes), bytes, span)
+    }
+
+    fn quoted_string(&mut self, quoted: &str, mut bytes: Vec<u8>, span: Span) -> Operand {
         bytes.push(0);
         let ty = self.types.array(CType::CHAR, Bound::Fixed(bytes.len() as u64));
-        let symbol = self.tree.declare_literal(&quoted, bytes, span);
+        let symbol = self.tree.declare_literal(quoted, bytes, span);
         self.variable(symbol, ty, span)
     }
 
     /// `__func__`
     pub fn function_name(&mut self, span: Span) -> Operand {
         let name = self.tree.functions[self.tree.current].name;
-        self.string(self.tree.names[name].into(), span)
+        self.generated_string(self.tree.names[name].into(), span)
     }
 }
 

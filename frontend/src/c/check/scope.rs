@@ -158,6 +158,10 @@ impl Checker {
     }
 
     pub fn name(&mut self, name: Name, usage: Usage, span: Span) -> Parsed<Operand> {
+        if self.unplaced == Some(name) {
+            let why = "needs a length to be named in its own initialiser";
+            return self.error(span, format!("{} {why}", self.quoted(name)));
+        }
         let meaning = self.meaning(name).unwrap_or_else(|| {
             let meaning = self.undeclared(name, usage, span).unwrap_or(Meaning::Broken);
             self.names.implicit.insert(name, meaning);

@@ -100,8 +100,9 @@ impl Parser<'_> {
         }
         let (object, mut initialiser) = self.checker.begin_object(declared)?;
         let outer = std::mem::replace(&mut self.checker.needs_constant, object.is_static);
+        self.checker.unplaced = object.unplaced();
         let parsed = self.initialiser(&mut initialiser);
-        self.checker.needs_constant = outer;
+        (self.checker.needs_constant, self.checker.unplaced) = (outer, None);
         parsed?;
         let span = self.cursor.reduce("init_declarator", mark);
         self.checker.finish_object(object, &initialiser, span)
@@ -170,7 +171,7 @@ impl Parser<'_> {
         self.semicolon()?;
         let span = self.cursor.reduce("declaration", mark);
         if !holds {
-            let reason = String::from_utf8_lossy(&reason);
+            let reason = self.sources.file_at(span.start).decode(&reason);
             self.error(span, format!("this static assertion fails: {:?}", abbreviate(&reason)));
         }
         Ok(())

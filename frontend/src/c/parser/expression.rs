@@ -273,11 +273,12 @@ impl Parser<'_> {
             }
             Kind::Character(spelling) => {
                 let span = self.advance();
-                self.checker.character(spelling, span)
+                self.checker.character(spelling, self.sources.file_at(span.start), span)
             }
             Kind::String(_) => {
                 let bytes = self.string_bytes();
-                Ok(self.checker.string(bytes, self.cursor.span_from(mark)))
+                let span = self.cursor.span_from(mark);
+                Ok(self.checker.string(bytes, self.sources.file_at(span.start), span))
             }
             Kind::OpenParenthesis if self.peek(1) == Kind::OpenBrace => {
                 Err(self.error(self.cursor.span(), "statement expressions are not supported"))
@@ -320,7 +321,7 @@ impl Parser<'_> {
         let mut bytes = Vec::new();
         while let Kind::String(spelling) = self.kind() {
             let span = self.advance();
-            self.checker.unquote(spelling, span, &mut bytes);
+            self.checker.unquote(spelling, self.sources.file_at(span.start), span, &mut bytes);
         }
         bytes
     }

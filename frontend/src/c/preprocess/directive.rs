@@ -176,7 +176,14 @@ impl Preprocessor<'_> {
             }
         }
         definition.body = Body::Text(rest.to_vec());
-        self.macros.insert(name, Rc::new(definition));
+        if let Some(earlier) = self.macros.insert(name, Rc::new(definition))
+            && let Body::Text(old) = &earlier.body
+            && self.text_of(old) != self.text_of(rest)
+            && self.inputs.last().is_some_and(|input| !input.is_built_in)
+        {
+            let message = format!("the macro {} is redefined", self.checker.quoted(name));
+            self.checker.warn(span, message);
+        }
         Ok(())
     }
 

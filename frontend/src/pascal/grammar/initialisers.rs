@@ -10,7 +10,7 @@ use crate::pascal::parser::Parser;
 use crate::pascal::scope::Variable;
 use crate::pascal::types::{Shape, TypeId};
 use crate::pascal::typing::Elements;
-use crate::tree::{Declaration, Expression, ExpressionKind, Layout, Storage, Symbol, SymbolKind};
+use crate::tree::{Declaration, Expression, ExpressionKind, Layout, Symbol, SymbolKind};
 
 /// A part of a static variable.
 #[derive(Clone, Copy)]
@@ -157,7 +157,7 @@ impl Parser<'_> {
                 }
                 ExpressionKind::AddressOf(place)
                     if let Some(symbol) = self.variable_in(place)
-                        && let Storage::Static(global) = self.tree[symbol].storage =>
+                        && let Some(global) = self.tree.global_of(symbol) =>
                 {
                     return Ok(Initial::Address(Relocation::Global { global, offset: 0 }));
                 }
@@ -208,10 +208,7 @@ impl Parser<'_> {
     }
 
     fn global_of(&self, symbol: Symbol) -> Global {
-        let Storage::Static(global) = self.tree[symbol].storage else {
-            unreachable!("only a static variable has spots")
-        };
-        global
+        self.tree.global_of(symbol).expect("only a static variable has spots")
     }
 
     fn place_of(&mut self, spot: Spot, span: Span) -> Expression {

@@ -53,13 +53,13 @@ pub(super) const ROUTINES: Table = table![
     routine!("setlocale", External, |_, _category: I32, _name: Address| -> Address { NULL }),
     routine!("SetConsoleCP", External, |_, _page: U32| -> I32 { 1 }),
     routine!("SetConsoleOutputCP", External, |_, _page: U32| -> I32 { 1 }),
-    routine!("getch", External, |machine| -> I32 { get(machine, STANDARD_INPUT)? }),
-    routine!("_getch", External, |machine| -> I32 { get(machine, STANDARD_INPUT)? }),
-    routine!("getche", External, |machine| -> I32 { get(machine, STANDARD_INPUT)? }),
+    routine!("getch", External, |machine| -> I32 { key(machine, false)? }),
+    routine!("_getch", External, |machine| -> I32 { key(machine, false)? }),
+    routine!("getche", External, |machine| -> I32 { key(machine, true)? }),
     routine!("putch", External, |machine, character: I32| -> I32 {
         put(machine, STANDARD_OUTPUT, character)?
     }),
-    routine!("kbhit", External, |machine| -> I32 { machine.console.peek().map(|_| 1)? }),
+    routine!("kbhit", External, |machine| -> I32 { crt::KEY_PRESSED.call(machine, &mut [])? }),
     routine!("clrscr", External, |machine| -> Void { crt::CLEAR_SCREEN.call(machine, &mut [])? }),
     routine!("gotoxy", External, |machine, column: I32, line: I32| -> Void {
         crt::GO_TO.call(machine, &mut [column, line])?
@@ -76,6 +76,15 @@ pub(super) const ROUTINES: Table = table![
         WRITE.call(machine, &mut [value])?
     }),
 ];
+
+/// One key from a terminal, or else the next character of the input.
+fn key(machine: &mut Machine<'_>, is_shown: bool) -> Result<Value, Stop> {
+    if !crt::has_keyboard(machine) {
+        return Ok(get(machine, STANDARD_INPUT)?);
+    }
+    let key = crt::READ_KEY.call(machine, &mut [])?;
+    Ok(if is_shown { put(machine, STANDARD_OUTPUT, key)? } else { key })
+}
 
 fn wait(machine: &mut Machine<'_>, milliseconds: Value) -> Result<Value, Stop> {
     crt::DELAY.call(machine, &mut [milliseconds.min(u32::MAX.into())])

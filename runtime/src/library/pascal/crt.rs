@@ -140,6 +140,10 @@ fn keyboard<'a>(state: &'a mut State, console: &Console<'_>) -> Option<&'a mut K
     state.keyboard.as_mut()
 }
 
+pub(crate) fn has_keyboard(machine: &mut Machine<'_>) -> bool {
+    keyboard(&mut machine.library.pascal, &machine.console).is_some()
+}
+
 fn read_key(machine: &mut Machine<'_>, _: &[Value]) -> Outcome {
     if let Some(keyboard) = keyboard(&mut machine.library.pascal, &machine.console) {
         while !keyboard.has_key() {
