@@ -25,7 +25,22 @@ WHILE k > 1 AND sum < 1000 DO {
 }; FIN WHILE;
 WRITE sum;
 `;
-const source = Array.from({ length: 10 }, loop).join("");
+const routine = (_, index) => `int walk${index}(int a[], int n) {
+  int sum = ${index}, k;
+  for (k = 1; k < n && sum < 1000; k++) {
+    if (a[k] % 2 == 0)
+      a[k] = a[k - 1] / 2;
+    else
+      sum += 3 * a[k] + 1;
+  }
+  return sum;
+}
+`;
+const tenTimes = (part) => Array.from({ length: 10 }, part).join("");
+const PROGRAMS = [
+  { language: "ctl", source: tenTimes(loop) },
+  { language: "c", source: `${tenTimes(routine)}int a[9]; int main() { return walk9(a, 9); }` },
+];
 
 /** Runs in the page. The time ends after the frame that shows the last pane's answer. */
 function timeNextKey() {
@@ -43,14 +58,16 @@ function timeNextKey() {
 
 const [server, browser] = [await serve(), await launch()];
 try {
-  for (const panes of LAYOUTS) {
+  for (const [program, panes] of PROGRAMS.flatMap((one) =>
+    LAYOUTS.map((layout) => [one, layout]),
+  )) {
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
-    await page.goto(server.address + link({ source }, ...panes));
+    await page.goto(server.address + link(program, ...panes));
     await settled(page);
-    // Each key changes the first line's number, and so the code and every later span.
+    // Each key changes the first number, and so the code and every later span.
     await page.getByRole("textbox", { name: "Source" }).evaluate((field) => {
       field.focus();
-      field.selectionStart = field.selectionEnd = field.value.indexOf("0");
+      field.selectionStart = field.selectionEnd = field.value.indexOf(" 0") + 1;
     });
     const times = [];
     for (let count = 0; count < KEYS; count++) {
@@ -62,7 +79,7 @@ try {
     times.sort((first, second) => first - second);
     const at = (share) => times[Math.floor(share * KEYS)].toFixed();
     console.log(
-      `${panes.join(" + ").padEnd(10)} median ${at(0.5)} ms, 90th percentile ${at(0.9)} ms`,
+      `${program.language.padEnd(4)}${panes.join(" + ").padEnd(10)} median ${at(0.5)} ms, 90th percentile ${at(0.9)} ms`,
     );
     await page.close();
   }

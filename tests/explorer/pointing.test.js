@@ -39,6 +39,20 @@ test("pointing at a stage lights the source, whatever its letters", async () => 
   assert.deepEqual(await texts(".row.lit"), ["if_false año <= 2 goto L1"]);
 });
 
+test("a lit row comes into sight with its arrows", async () => {
+  const source = `${CHOICE.repeat(4)}y := b * 9;`;
+  await open({ source }, "tac", "tac", "tac");
+  await pointAt("* 9");
+  const scrolled = await pane()
+    .locator(".listing")
+    .evaluate((frame) => [
+      frame.scrollWidth > frame.clientWidth,
+      frame.scrollTop > 0,
+      frame.scrollLeft,
+    ]);
+  assert.deepEqual(scrolled, [true, true, 0]);
+});
+
 test("a shared node of the DAG answers to each of its uses", async () => {
   await open({ source: "(b - c) * d + (b -  c)", fragment: true }, "dag");
   await pointAt("-  c");

@@ -110,7 +110,9 @@ export function scrollTo(frame, box, leftMargin = 0) {
     frame.scrollTop += box.top - top - frame.clientHeight / 3;
   }
   const isNarrow = box.width < frame.clientWidth - leftMargin;
-  if (isNarrow && (box.left < left + leftMargin || box.right > right)) {
+  // The start of a wide box is enough. Showing the end of a row would hide the arrows beside it.
+  const isCutOff = Math.min(box.right, box.left + frame.clientWidth / 2) > right;
+  if (isNarrow && (box.left < left + leftMargin || isCutOff)) {
     frame.scrollLeft += (box.left + box.right - left - leftMargin - right) / 2;
   }
 }
