@@ -10,7 +10,7 @@ use tercet_frontend::source::Sources;
 use tercet_frontend::trace::{Move, Step, replay};
 use tercet_frontend::translate::translate_with_journal;
 use tercet_ir::abbreviate;
-use tercet_ir::view::{Json, json};
+use tercet_ir::view::{Json, JsonText};
 
 use crate::show::locate;
 use crate::{Error, Format, Order, Program};
@@ -72,20 +72,21 @@ fn write_json(
     sources: &Sources,
     writer: &mut dyn Write,
 ) -> io::Result<()> {
-    let mut object = json!({
-        "step": number,
-        "action": step.action.name(),
-        "symbol": step.symbol,
-        "emit": step.work.emitted,
-        "attributes": step.work.attributes,
-        "filled": step.work.filled,
-        "stack": top(step.stack, MOST_SYMBOLS),
-        "depth": step.stack.len(),
-        "next": step.next.map(|span| sources.text(span)),
-        "span": step.span.map(|span| Json::from(locate(sources, span))),
-    });
+    let (next, location) =
+        (step.next.map(|span| sources.text(span)), step.span.map(|span| locate(sources, span)));
+    let mut object = JsonText::object()
+        .with("step", number)
+        .with_text("action", step.action.name())
+        .with_text("symbol", step.symbol)
+        .with_texts("emit", &step.work.emitted)
+        .with_texts("attributes", &step.work.attributes)
+        .with_texts("filled", &step.work.filled)
+        .with_texts("stack", top(step.stack, MOST_SYMBOLS))
+        .with("depth", step.stack.len())
+        .with("next", Json::from(next))
+        .with("span", location.map_or_else(JsonText::null, JsonText::from));
     if step.action == Move::Reduce {
-        object["rule"] = json!(top(step.stack, step.length));
+        object = object.with_texts("rule", top(step.stack, step.length));
     }
     writeln!(writer, "{object}")
 }

@@ -1,7 +1,8 @@
 //! JSON that is written straight as text. A stage has thousands of lines and spans, and building
 //! a tree of values for each would take several times as long as the stage itself.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
+use std::io::Write;
 
 use serde_json::Value as Json;
 
@@ -41,28 +42,43 @@ impl From<Location> for Json {
 const USUAL_LENGTH: usize = 192;
 
 /// A value that is JSON text already. Collecting some makes an array on one line.
-pub struct JsonText(String);
+pub struct JsonText(Vec<u8>);
 
 impl JsonText {
+    pub fn null() -> JsonText {
+        JsonText(b"null".into())
+    }
+
     pub fn object() -> JsonText {
-        let mut text = String::with_capacity(USUAL_LENGTH);
-        text.push_str("{}");
+        let mut text = Vec::with_capacity(USUAL_LENGTH);
+        text.extend_from_slice(b"{}");
         JsonText(text)
     }
 
     /// Adds a member to an object. The name must need no escapes, and the value must display as
     /// JSON, as a number, a [`Json`] and a [`JsonText`] do.
-    pub fn with(mut self, name: &str, value: impl Display) -> JsonText {
-        self.0.pop();
-        let comma = if self.0 == "{" { "" } else { "," };
-        self.0.extend([comma, "\"", name, "\":"]);
-        _ = write!(self.0, "{value}");
-        self.0.push('}');
-        self
+    pub fn with(self, name: &str, value: impl Display) -> JsonText {
+        self.with_written(name, |out| _ = write!(out, "{value}"))
     }
 
     pub fn with_text(self, name: &str, text: &str) -> JsonText {
-        self.with(name, Json::from(text))
+        self.with_written(name, |out| _ = serde_json::to_writer(out, text))
+    }
+
+    pub fn with_texts(self, name: &str, texts: &[impl AsRef<str>]) -> JsonText {
+        let texts = Vec::from_iter(texts.iter().map(AsRef::as_ref));
+        self.with_written(name, |out| _ = serde_json::to_writer(out, &texts))
+    }
+
+    fn with_written(mut self, name: &str, write: impl FnOnce(&mut Vec<u8>)) -> JsonText {
+        self.0.pop();
+        let comma = if self.0 == b"{" { "" } else { "," };
+        [comma, "\"", name, "\":"]
+            .iter()
+            .for_each(|part| self.0.extend_from_slice(part.as_bytes()));
+        write(&mut self.0);
+        self.0.push(b'}');
+        self
     }
 }
 
@@ -80,12 +96,12 @@ impl From<Location> for JsonText {
 impl FromIterator<JsonText> for JsonText {
     fn from_iter<Items: IntoIterator<Item = JsonText>>(items: Items) -> JsonText {
         let items = Vec::from_iter(items.into_iter().map(|item| item.0));
-        JsonText(format!("[{}]", items.join(",")))
+        JsonText([b"[", &items.join(&b',')[..], b"]"].concat())
     }
 }
 
 impl Display for JsonText {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.0)
+        formatter.write_str(str::from_utf8(&self.0).map_err(|_| fmt::Error)?)
     }
 }
