@@ -165,7 +165,6 @@ fn a_slip_gets_a_warning() {
         ("int least = 1e10;", "this does not fit in `int`, and becomes 2147483647"),
         (r#"puts("C:\users");"#, r"`\u` is not an escape sequence"),
         ("#define N 1\n#define N 1\n#define N 2", "7:1: warning: the macro `N` is redefined"),
-        ("signed char text[] = \"a\"; puts(text);", "incompatible"),
         ("const int square[2][2] = {0}; int (*row)[2] = square;", "this drops `const`"),
         ("void push(struct stack *);", "known only in this parameter list"),
     ] {

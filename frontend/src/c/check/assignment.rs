@@ -23,8 +23,7 @@ impl Checker {
         }
         // The target is also the result, so one that effects may move is found once and remembered.
         let (mut place, mut finding) = (target.node, None);
-        let is_fixed = matches!(self.tree[place].kind, ExpressionKind::Variable(_));
-        if self.tree[place].may_write || (self.tree[value].may_write && !is_fixed) {
+        if self.may_move(place, value) {
             let pointer =
                 self.tree.declare_temporary(Type::Address, Layout::of(Type::Address), span);
             let (pointer, address) = (self.tree.variable(pointer, span), self.address(place, span));
@@ -34,6 +33,27 @@ impl Checker {
         let copy = self.store(place, value, ty, span);
         let effect = finding.map_or(copy, |finding| self.tree.sequence(finding, copy, span));
         Ok(self.after(effect, Operand::value(place, ty), span))
+    }
+
+    /// Whether `place` may name another object once `value` has been copied into it.
+    fn may_move(&self, place: Expression, value: Expression) -> bool {
+        if matches!(self.tree[place].kind, ExpressionKind::Variable(_)) {
+            return false;
+        }
+        if self.tree[place].may_write || self.tree[value].may_write {
+            return true;
+        }
+        // The copy itself may overwrite an index or a pointer, as in `v[v[0].next] = node`.
+        let mut parts = self.tree[place].kind.children();
+        while let Some(part) = parts.pop() {
+            let kind = &self.tree[part].kind;
+            let is_load = kind.is_place() && self.tree[part].ty != Type::Block;
+            if is_load && !matches!(kind, ExpressionKind::Variable(_)) {
+                return true;
+            }
+            parts.extend(kind.children());
+        }
+        false
     }
 
     /// Puts a value of a complete type in a place.

@@ -175,7 +175,7 @@ impl Checker {
     pub(super) fn is_harmless_mix(&self, source: CType, target: CType) -> bool {
         match (source.shape, target.shape) {
             (Shape::Integer(source), Shape::Integer(target)) => {
-                source.unsigned() == target.unsigned()
+                source.unsigned() == target.unsigned() && source.machine() != target.machine()
             }
             // As when a comparison that takes `int *` is given to `qsort`.
             (Shape::Function(_), Shape::Function(_)) => true,
