@@ -68,10 +68,26 @@ pub fn converse(name: &str, program: &str, dialogue: &[(&str, &str)]) -> String 
             person.read_exact(&mut byte).expect("the program ended before its prompt");
             shown.extend(byte);
         }
+        // A terminal shows a key that is typed before the program asks for it.
+        let is_key = !answer.is_empty() && !answer.ends_with('\n');
+        while is_key && echoes(&person) {
+            assert!(child.try_wait().unwrap().is_none(), "the program ended without its key");
+            std::thread::yield_now();
+        }
         person.write_all(answer.as_bytes()).unwrap();
     }
     assert!(child.wait().unwrap().success());
     String::from_utf8(shown).unwrap()
+}
+
+#[cfg(target_os = "linux")]
+fn echoes(terminal: &impl std::os::fd::AsRawFd) -> bool {
+    // SAFETY: zero bytes are a valid `termios`, and the call only fills it.
+    unsafe {
+        let mut settings: libc::termios = std::mem::zeroed();
+        assert_eq!(libc::tcgetattr(terminal.as_raw_fd(), &mut settings), 0);
+        settings.c_lflag & libc::ECHO != 0
+    }
 }
 
 /// Saves a file for one test. No two tests may use the same name.

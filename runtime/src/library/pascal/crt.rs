@@ -148,7 +148,7 @@ fn read_key(machine: &mut Machine<'_>, _: &[Value]) -> Outcome {
     if let Some(keyboard) = keyboard(&mut machine.library.pascal, &machine.console) {
         while !keyboard.has_key() {
             machine.timer.check()?;
-            keyboard.listen(NAP);
+            keyboard.listen(NAP, || machine.timer.check().is_ok());
         }
         return Ok(keyboard.take_key().into());
     }
@@ -163,7 +163,7 @@ fn key_pressed(machine: &mut Machine<'_>, _: &[Value]) -> Outcome {
         return Ok(1);
     };
     keyboard.is_watched = true;
-    keyboard.listen(Duration::ZERO);
+    keyboard.listen(Duration::ZERO, || false);
     Ok(keyboard.has_key().into())
 }
 
@@ -176,7 +176,7 @@ fn delay(machine: &mut Machine<'_>, arguments: &[Value]) -> Outcome {
         machine.timer.check()?;
         match &mut machine.library.pascal.keyboard {
             // The keys that steer a game must not show on its screen.
-            Some(keyboard) if keyboard.is_watched => keyboard.listen(left.min(NAP)),
+            Some(keyboard) if keyboard.is_watched => keyboard.listen(left.min(NAP), || false),
             _ => std::thread::sleep(left.min(NAP)),
         }
     }

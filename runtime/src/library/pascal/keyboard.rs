@@ -49,9 +49,10 @@ impl Keyboard {
     }
 
     /// Notes the keys that have been pressed, and waits this long for one if there are none.
-    pub fn listen(&mut self, patience: Duration) {
+    /// It waits again while `has_time`, without a gap in which a key would be shown.
+    pub fn listen(&mut self, patience: Duration, has_time: impl Fn() -> bool) {
         let mut buffer = [0; 256];
-        match read_typed(&mut buffer, patience) {
+        match read_typed(&mut buffer, patience, has_time) {
             Some(count) => self.decode(&buffer[..count]),
             None => {
                 self.is_closed = true;
@@ -78,7 +79,7 @@ impl Keyboard {
 
 /// Reads what has been typed, unseen and without Enter. Gives its length, unless no more can come.
 #[cfg(unix)]
-fn read_typed(buffer: &mut [u8], patience: Duration) -> Option<usize> {
+fn read_typed(buffer: &mut [u8], patience: Duration, has_time: impl Fn() -> bool) -> Option<usize> {
     const INPUT: libc::c_int = libc::STDIN_FILENO;
     // SAFETY: zero bytes are a valid `termios`, and the call only fills it.
     let usual = unsafe {
@@ -92,7 +93,12 @@ fn read_typed(buffer: &mut [u8], patience: Duration) -> Option<usize> {
     // SAFETY: each pointer is to a value that outlives the call, and `read` is told the length.
     let count = unsafe {
         libc::tcsetattr(INPUT, libc::TCSANOW, &single);
-        let is_ready = libc::poll(&mut waited, 1, patience.as_millis() as libc::c_int) > 0;
+        let is_ready = loop {
+            let is_ready = libc::poll(&mut waited, 1, patience.as_millis() as libc::c_int) > 0;
+            if is_ready || !has_time() {
+                break is_ready;
+            }
+        };
         let count = is_ready.then(|| libc::read(INPUT, buffer.as_mut_ptr().cast(), buffer.len()));
         libc::tcsetattr(INPUT, libc::TCSANOW, &usual);
         count
@@ -108,6 +114,6 @@ fn read_typed(buffer: &mut [u8], patience: Duration) -> Option<usize> {
 }
 
 #[cfg(not(unix))]
-fn read_typed(_: &mut [u8], _: Duration) -> Option<usize> {
+fn read_typed(_: &mut [u8], _: Duration, _: impl Fn() -> bool) -> Option<usize> {
     None
 }
