@@ -106,6 +106,17 @@ test("the link holds the state, and a damaged one is survived", async () => {
   assert.match(await editor().inputValue(), /FACTORIAL/);
 });
 
+test("a reload keeps the keys that the link does not hold yet", async () => {
+  await open({ source: SUM }, "tac");
+  await editor().fill("last := 1;");
+  await page.reload();
+  assert.deepEqual(await texts(".row"), ["tmp1 = 1", "last = tmp1"]);
+  await editor().fill("other := 2;");
+  await open({ source: SUM }, "tac");
+  await page.reload();
+  assert.equal(await editor().inputValue(), SUM);
+});
+
 test("the keyboard reaches and points", async () => {
   await open({ source: "x := a + b;\ny := c * d;" }, "tac", "trace");
   const tabTo = async (selector) => {

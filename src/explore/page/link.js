@@ -56,16 +56,39 @@ async function replaceAddress(state) {
 }
 
 /** A new address costs the browser more than a key costs the page, and it limits how many it takes. */
-const saving = new Chore(() => replaceAddress(unsaved));
-/** @type {State} */
-let unsaved;
+const saving = new Chore(() => latest && replaceAddress(latest));
+/** @type {State | null} */
+let latest = null;
 
 // After Back or Forward the address is another state's.
-addEventListener("popstate", () => saving.cancel());
+addEventListener("popstate", () => (latest = null));
+
+// A reload does not wait for the address, so the tab's storage carries the last keys across it.
+addEventListener("pagehide", () => {
+  try {
+    if (latest) sessionStorage.setItem("latest", JSON.stringify(latest));
+  } catch {
+    // Where storage is denied, the address is all there is.
+  }
+});
+
+/** @returns {State | null} The state that the page had, if it has just been reloaded. */
+export function takeReloaded() {
+  try {
+    const stored = sessionStorage.getItem("latest");
+    sessionStorage.removeItem("latest");
+    const [visit] = /** @type {PerformanceNavigationTiming[]} */ (
+      performance.getEntriesByType("navigation")
+    );
+    return stored && visit.type === "reload" ? validated(JSON.parse(stored)) : null;
+  } catch {
+    return null;
+  }
+}
 
 /** @param {State} state */
 export function save(state) {
-  unsaved = state;
+  latest = state;
   saving.postpone();
 }
 

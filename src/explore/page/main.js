@@ -2,7 +2,7 @@
 
 import { boot, isHandOut } from "./boot.js";
 import { element, fill, toast } from "./dom.js";
-import { MOST_PANES, decode, firstState, newPane, save } from "./link.js";
+import { MOST_PANES, decode, firstState, newPane, save, takeReloaded } from "./link.js";
 import { Pane } from "./pane.js";
 import { pin } from "./pointing.js";
 import { SourcePane } from "./source.js";
@@ -102,10 +102,13 @@ class Workspace {
 
 async function start() {
   const hasLink = location.hash.length > 1;
-  const linked = hasLink ? await decode(location.hash) : null;
+  const reloaded = takeReloaded();
+  const linked = reloaded ?? (hasLink ? await decode(location.hash) : null);
   // A hand-out has answers for its own program only.
   const { source, language } = boot;
-  new Workspace(linked ? { ...linked, ...(isHandOut && { source, language }) } : firstState());
+  const state = linked ? { ...linked, ...(isHandOut && { source, language }) } : firstState();
+  new Workspace(state);
+  if (reloaded) save(state);
   if (hasLink && !linked) toast("This link is damaged, or was cut short");
 }
 
