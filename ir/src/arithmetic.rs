@@ -2,7 +2,7 @@
 //!
 //! An operation has a type. Its operands are wrapped to that type first, and so is its result.
 
-use tercet_runtime::{Fault, from_real, to_real};
+use tercet_runtime::{Fault, from_real, real_to_integer, to_real};
 
 use crate::{BinaryOperator, Relation, Type, UnaryOperator, Value};
 
@@ -86,25 +86,6 @@ pub fn unary(operator: UnaryOperator, ty: Type, operand: Value) -> Result<Value,
         UnsignedToReal => from_real(operand as u64 as f64),
         RealToInteger => real_to_integer(ty, to_real(operand)),
     }))
-}
-
-/// The signed type in which x86-64 drops a real's fraction on the way to `ty`, and the least
-/// real that is too large for that type.
-pub fn truncation(ty: Type) -> (Type, f64) {
-    let signed = if ty.size() < 4 || ty == Type::I32 { Type::I32 } else { Type::I64 };
-    (signed, -(signed.range().0 as f64))
-}
-
-/// As in gcc's code, NaN or a real that does not fit gives the least value of the signed type.
-fn real_to_integer(ty: Type, real: f64) -> Value {
-    let (_, limit) = truncation(ty);
-    let truncate = |real: f64| (if real < limit { real.max(-limit) } else { -limit }) as Value;
-
-    if ty == Type::U64 && real >= limit {
-        truncate(real - limit) ^ Value::MIN
-    } else {
-        truncate(real)
-    }
 }
 
 #[inline]

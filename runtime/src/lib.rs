@@ -18,4 +18,4 @@ pub use library::{Effect, Routine};
 pub use limits::{Limits, MAXIMUM_CALL_DEPTH};
 pub use machine::Machine;
 pub use memory::Memory;
-pub use value::{Type, Value, from_real, to_real};
+pub use value::{Type, Value, from_real, real_to_integer, to_real, truncation};

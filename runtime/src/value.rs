@@ -14,6 +14,26 @@ pub fn to_real(value: Value) -> f64 {
     f64::from_bits(value as u64)
 }
 
+/// The signed type in which x86-64 drops a real's fraction on the way to `ty`, and the least
+/// real that is too large for that type.
+pub fn truncation(ty: Type) -> (Type, f64) {
+    let signed = if ty.size() < 4 || ty == Type::I32 { Type::I32 } else { Type::I64 };
+    (signed, -(signed.range().0 as f64))
+}
+
+/// As in gcc's code, NaN or a real that does not fit gives the least value of the signed type.
+#[inline]
+pub fn real_to_integer(ty: Type, real: f64) -> Value {
+    let (_, limit) = truncation(ty);
+    let truncate = |real: f64| (if real < limit { real.max(-limit) } else { -limit }) as Value;
+
+    if ty == Type::U64 && real >= limit {
+        truncate(real - limit) ^ Value::MIN
+    } else {
+        truncate(real)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     I8,

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use tercet_ir::{BinaryOperator, Operand, Relation, Test, Type, UnaryOperator, arithmetic};
+use tercet_ir::{BinaryOperator, Operand, Relation, Test, Type, UnaryOperator};
 
 use super::Lowering;
 use super::values::{Typed, register_type};
@@ -41,7 +41,7 @@ impl Lowering<'_> {
     }
 
     fn real_to_integer(&mut self, real: Value, ty: Type) -> Value {
-        let (signed, limit) = arithmetic::truncation(ty);
+        let (signed, limit) = tercet_runtime::truncation(ty);
         let least = self.constant(signed, -limit as i64);
         let limit = self.ins().f64const(limit);
         let truncate = |this: &mut Self, real| {

@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::source::File;
-
 use tercet_runtime::library::c::parse_real;
 
 use super::unsupported;
+use crate::source::File;
 
 const MALFORMED: &str = "this is not a valid number";
 

@@ -125,7 +125,7 @@ impl Search<'_> {
 impl Analysis<'_> {
     /// Whether a variable's value can matter once the function has returned.
     pub fn outlives(&self, variable: Variable) -> bool {
-        let Home::Global(global) = self.function.variables[variable].home else { return false };
+        let Some(global) = self.function.global_of(variable) else { return false };
         self.program.globals[global].role == Role::Visible
             || self.id != self.program.entry
             || self.aliases().is_entry_called()

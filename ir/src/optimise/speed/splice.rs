@@ -32,10 +32,10 @@ impl<'a> Splicer<'a> {
         caller: &'a mut Function,
         inlinings: &'a mut PrimaryMap<Inlining, InliningData>,
     ) -> Splicer<'a> {
-        let globals = caller.variables.iter().filter_map(|(variable, data)| match data.home {
-            Home::Global(global) => Some((global, variable)),
-            _ => None,
-        });
+        let globals = caller
+            .variables
+            .keys()
+            .filter_map(|variable| Some((caller.global_of(variable)?, variable)));
         Splicer {
             globals: globals.collect(),
             first_frame_size: caller.frame_size,

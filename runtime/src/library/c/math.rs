@@ -1,7 +1,7 @@
 //! What `math.h` has beyond the functions that other languages share.
 
 use crate::library::Table;
-use crate::{Type, Value, from_real, to_real};
+use crate::{Type, Value, from_real, real_to_integer, to_real};
 
 /// A function of reals of one width.
 macro_rules! function {
@@ -65,9 +65,13 @@ pub(super) const ROUTINES: Table = table![
         if to_real(x).is_infinite() { to_real(x).signum() as Value } else { 0 }
     }),
     routine!("signbit", Pure, |_, x: F64| -> I32 { to_real(x).is_sign_negative().into() }),
-    routine!("lround", Pure, |_, x: F64| -> I64 { to_long(to_real(x).round()) }),
-    routine!("llround", Pure, |_, x: F64| -> I64 { to_long(to_real(x).round()) }),
-    routine!("lrint", Pure, |_, x: F64| -> I64 { to_long(to_real(x).round_ties_even()) }),
+    routine!("lround", Pure, |_, x: F64| -> I64 { real_to_integer(Type::I64, to_real(x).round()) }),
+    routine!("llround", Pure, |_, x: F64| -> I64 {
+        real_to_integer(Type::I64, to_real(x).round())
+    }),
+    routine!("lrint", Pure, |_, x: F64| -> I64 {
+        real_to_integer(Type::I64, to_real(x).round_ties_even())
+    }),
     routine!("ldexp", Pure, |_, x: F64, exponent: I32| -> F64 {
         from_real(scale(to_real(x), exponent))
     }),
@@ -104,9 +108,4 @@ mod host {
         pub safe fn ldexp(x: f64, exponent: i32) -> f64;
         pub safe fn frexp(x: f64, exponent: &mut i32) -> f64;
     }
-}
-
-/// As on x86-64, whatever does not fit becomes the least `long`.
-fn to_long(real: f64) -> Value {
-    if real < -(Value::MIN as f64) { real as Value } else { Value::MIN }
 }
